@@ -1,0 +1,1 @@
+"""Customers, the DSO and the market operator: their decisions and optimisation problems."""

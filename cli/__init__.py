@@ -1,0 +1,1 @@
+"""The `tarifflab` command: parse, call, print."""

@@ -1,0 +1,44 @@
+"""The entry point. Command modules import the model only when they run, so `--help` is instant."""
+
+import sys
+from importlib import import_module
+from importlib.util import find_spec
+
+import typer
+
+from ..environment.errors import InputError
+from .output import err
+
+COMMANDS = (
+    "list",
+    "new",
+    "check",
+    "run",
+    "size",
+    "bill",
+    "inspect",
+    "flow",
+    "batch",
+    "reproduce",
+    "app",
+)
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+
+@app.callback()
+def tarifflab() -> None:
+    """If the network tariff changes, what do customers do, who pays, and how is the grid used?"""
+
+
+for name in COMMANDS:
+    if find_spec(f"{__package__}.{name}"):
+        app.command(name)(import_module(f".{name}", __package__).command)
+
+
+def main() -> None:
+    try:
+        app()
+    except InputError as error:
+        err.print(str(error), style="red", soft_wrap=True)
+        sys.exit(2)

@@ -1,0 +1,1 @@
+"""The rules, as pure functions: tariffs, bills, netting, loss allocation, clearing, rates."""

@@ -1,0 +1,1 @@
+"""Scenarios, the model that runs them, and their results."""

@@ -1,0 +1,39 @@
+"""The feeder, and the power that flows on it."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from .feeder import Branch, Feeder
+from .flow import Connection, Flow
+from .generated import generated_feeder
+from .quadratic import marginal_loss_factors, quadratic_flow
+from .settings import FeederSettings, LineSettings, TransformerSettings
+from .written import written_feeder
+
+if TYPE_CHECKING:
+    from ..calendar import Calendar
+
+__all__ = [
+    "Branch",
+    "Connection",
+    "Feeder",
+    "FeederSettings",
+    "Flow",
+    "LineSettings",
+    "TransformerSettings",
+    "build_feeder",
+    "marginal_loss_factors",
+    "power_flow",
+]
+
+
+def build_feeder(settings: FeederSettings, customers: int) -> Feeder:
+    """The feeder that `settings` describe. A generated one is sized for `customers`."""
+    if settings.is_generated:
+        return generated_feeder(settings, customers)
+    return written_feeder(settings, settings.lines)
+
+
+def power_flow(feeder: Feeder, calendar: "Calendar", connections: Sequence[Connection]) -> Flow:
+    """Losses, loading and, under the AC model, voltages over the calendar."""
+    return quadratic_flow(feeder, calendar, connections)

@@ -1,0 +1,91 @@
+"""What goes into a power flow, and what comes out."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from ..arrays import FloatArray, IntArray
+from .feeder import Feeder
+
+if TYPE_CHECKING:
+    from ..calendar import Calendar
+
+
+class Totals(NamedTuple):
+    """Each customer's energy over the period."""
+
+    import_kwh: FloatArray
+    export_kwh: FloatArray
+
+    @property
+    def net_kwh(self) -> FloatArray:
+        return self.import_kwh - self.export_kwh
+
+
+@dataclass(frozen=True, eq=False)
+class Connection:
+    """What a group of customers exchange with the grid. Its arrays must not change."""
+
+    buses: IntArray
+    """The index of each customer's bus."""
+    import_kwh: FloatArray
+    """`[customers, intervals]`."""
+    export_kwh: FloatArray | None = None
+    _totals: "dict[Calendar, Totals]" = field(default_factory=dict, init=False, repr=False)
+
+    def totals(self, calendar: "Calendar") -> Totals:
+        """Worked out once, so a group that does not change costs nothing in later periods."""
+        if calendar not in self._totals:
+            imports = calendar.total(self.import_kwh)
+            exports = 0 * imports if self.export_kwh is None else calendar.total(self.export_kwh)
+            self._totals[calendar] = Totals(imports, exports)
+        return self._totals[calendar]
+
+    def net_kwh(self, intervals: slice) -> FloatArray:
+        imports = self.import_kwh[:, intervals]
+        return imports if self.export_kwh is None else imports - self.export_kwh[:, intervals]
+
+
+@dataclass(frozen=True, eq=False)
+class Flow:
+    """A period on the feeder. Voltages are `None` under the quadratic model."""
+
+    feeder: Feeder
+    losses_kwh: FloatArray
+    """In each interval."""
+    supply_kwh: FloatArray
+    """Taken from the upstream grid in each interval; negative when the feeder exports."""
+    peak_forward_kw: FloatArray
+    """Each branch's largest flow away from the supply, or 0."""
+    peak_reverse_kw: FloatArray
+    """Each branch's largest flow towards the supply, or 0."""
+    peak_loading: FloatArray
+    """Each branch's largest load as a share of its rating; 0 if it has none."""
+    min_voltage_pu: FloatArray | None = None
+    """Each bus's lowest voltage, on any phase."""
+    max_voltage_pu: FloatArray | None = None
+    violation_hours: FloatArray | None = None
+    """How long each bus is outside the voltage limits."""
+    any_violation_hours: float | None = None
+    """How long at least one bus is."""
+
+
+def time_blocks(intervals: int, rows: int, most_values: int = 1 << 20) -> list[slice]:
+    """Spans of time short enough that `rows` series of that length take little memory."""
+    length = max(most_values // max(rows, 1), 16)
+    return [slice(at, min(at + length, intervals)) for at in range(0, intervals, length)]
+
+
+def summed_by(
+    rows: Sequence[IntArray], size: int, series: Sequence[FloatArray], intervals: int
+) -> FloatArray:
+    """Every customer's series added into its row of a `[size, intervals]` array."""
+    from scipy.sparse import csr_array
+
+    total = np.zeros((size, intervals))
+    for where, values in zip(rows, series, strict=True):
+        count = len(where)
+        total += csr_array((np.ones(count), (where, np.arange(count))), (size, count)) @ values
+    return total

@@ -1,11 +1,11 @@
 """YAML documents that remember their lines, so that every error can name its place."""
 
 import warnings
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from io import StringIO
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, Self, get_args
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
@@ -35,6 +35,27 @@ class Document:
     """Where relative paths start."""
     origins: Mapping[Keys, str] = field(default_factory=dict)
     """Such as "street.yaml:14", by the keys that lead to the value."""
+
+    def at(self, keys: Keys) -> Any:
+        value = self.data
+        for key in keys:
+            value = value[key]
+        return value
+
+    def with_absolute_paths(self, path_keys: Collection[str]) -> Self:
+        """With the files named under these keys made absolute, for use in another document."""
+
+        def absolute(value: Any, key: str) -> Any:
+            if isinstance(value, Mapping):
+                return {name: absolute(item, str(name)) for name, item in value.items()}
+            if isinstance(value, list | tuple):
+                return [absolute(item, key) for item in value]
+            if isinstance(value, str | Path) and key.rpartition(".")[2] in path_keys:
+                path = self.folder / value
+                return str(path.resolve() if path.exists() else value)
+            return value
+
+        return replace(self, data=absolute(self.data, ""))
 
     def origin(self, keys: Keys) -> str:
         """Where the value at `keys`, or else the nearest thing around it, was written."""

@@ -1,7 +1,9 @@
 """The error that users see, and the hint that goes with a misspelt name."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
+from typing import Self
 
 
 class InputError(ValueError):
@@ -13,6 +15,28 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return "\n".join(self.problems)
+
+
+class Problems:
+    """Gathers the problems of several steps, and raises them as one error when its block ends."""
+
+    def __init__(self) -> None:
+        self._found: dict[str, None] = {}
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        if self._found and kind is None:
+            raise InputError(*self._found)
+
+    @contextmanager
+    def caught(self, place: str = "") -> Iterator[None]:
+        """Note what goes wrong in this block, under `place`, and go on after it."""
+        try:
+            yield
+        except InputError as error:
+            self._found |= {f"{place}: {p}" if place else p: None for p in error.problems}
 
 
 def suggest(word: str, choices: Iterable[str], most: int = 12) -> str:

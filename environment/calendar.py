@@ -111,8 +111,9 @@ class Calendar:
         """The days that the calendar stands for. A whole day counts 1, whatever its hours."""
         if self.is_sample:
             return float(self.weights.sum() * self.step_hours / 24)
-        start = self.starts[:1].tz_localize(None)
-        end = (self.starts[-1:] + pd.Timedelta(minutes=self.step_minutes)).tz_localize(None)
+        # Read the clock a minute before each end: midnight itself may be skipped.
+        start = (self.starts[:1] - pd.Timedelta(minutes=1)).tz_localize(None)
+        end = (self.starts[-1:] + pd.Timedelta(minutes=self.step_minutes - 1)).tz_localize(None)
         return float((end.to_numpy() - start.to_numpy())[0] / np.timedelta64(1, "D"))
 
     @cached_property

@@ -7,5 +7,6 @@ import numpy as np
 
 def stream(seed: int, owner: str, purpose: str) -> np.random.Generator:
     """The generator of one owner (a customer's id, say) for one purpose."""
-    digest = blake2b(repr((seed, owner, purpose)).encode(), digest_size=16).digest()
+    key = (int(seed), str(owner), purpose)  # NumPy's numbers and strings print differently
+    digest = blake2b(repr(key).encode(), digest_size=16).digest()
     return np.random.default_rng(int.from_bytes(digest))

@@ -12,8 +12,8 @@ from .calendar import Calendar
 from .load_shapes import Shape, share_of_year
 from .settings import Settings, Share
 from .streams import stream
+from .sun import HOURS_A_YEAR
 
-HOURS_A_YEAR = 8760
 CONNECTION_KW = 17.25
 """Three phases of 25 A at 230 V."""
 LARGE_CONNECTION_PER_MEAN = 10.0
@@ -66,14 +66,18 @@ def generate_demand(
     """Each owner's demand in kWh, `[owners, intervals]`, on a calendar without gaps.
 
     Yearly use is log-normal across owners. On a calendar of a year, a row adds up to it exactly.
-    The step does not change what an owner does: quarter-hours add up to the hourly series.
+    The step does not change what an owner does: quarter-hours add up to the hourly series,
+    except where they reach the connection's limit.
     """
+    if calendar.is_sample:
+        raise ValueError("Generate demand on the whole calendar, then take the sample from it.")
     smooth = share_of_year(settings.shape, calendar)
     habits = [share_of_year(settings.shape, calendar, late) for late in _HABITS_MINUTES]
     steps_an_hour = 60 // calendar.step_minutes
     hour_starts = np.arange(0, len(calendar), steps_an_hour)
     hourly_habits = [np.add.reduceat(habit, hour_starts) for habit in habits]
     day_of_hour = calendar.day_index[hour_starts]
+    busy_days = _busy_days(seed, day_of_hour[-1] + 1)
     sigma = np.sqrt(np.log1p(settings.spread**2))
 
     demand_kwh = np.zeros((len(owners), len(calendar)))
@@ -89,6 +93,7 @@ def generate_demand(
                 habits[habit],
                 hourly_habits[habit],
                 day_of_hour,
+                busy_days,
                 steps_an_hour,
                 conduct,
                 random,
@@ -102,6 +107,12 @@ def generate_demand(
     return demand_kwh
 
 
+def _busy_days(seed: int, days: int) -> FloatArray:
+    """A standard normal value a day that all customers share, as they share cold spells."""
+    draws = stream(seed, "everyone", "busy days").standard_normal(days + 2)
+    return (draws[:-2] + draws[1:-1] + draws[2:]) / np.sqrt(3)
+
+
 def _draw_conduct(shape: Shape, size: float, random: np.random.Generator) -> _Conduct:
     if shape != "home":
         return _Conduct(random.uniform(0.2, 0.35), 0.05, 0.3, 0.1, 0.0)
@@ -109,7 +120,7 @@ def _draw_conduct(shape: Shape, size: float, random: np.random.Generator) -> _Co
         standby=random.uniform(0.22, 0.42),
         appliance_share=random.uniform(0.3, 0.5),
         # A home that uses more runs its appliances more often, rather than owning stronger ones.
-        appliance_size=random.lognormal(0, 0.25) / size**0.4,
+        appliance_size=random.lognormal(-0.3, 0.4) / size**0.4,
         restlessness=random.uniform(0.2, 0.3),
         trips_a_day=random.uniform(1, 5) / 365,
     )
@@ -121,6 +132,7 @@ def _live(
     shape: FloatArray,
     hourly_shape: FloatArray,
     day_of_hour: IntArray,
+    busy_days: FloatArray,
     steps_an_hour: int,
     conduct: _Conduct,
     random: np.random.Generator,
@@ -128,8 +140,8 @@ def _live(
     """Add one customer's use to `row`, as shares of the year. Its expected value is `shape`.
 
     use = standby + activity · (shape − standby), of which `appliance_share` comes as a Poisson
-    process of appliance runs. Activity is 0 while away, and else the square of 1 plus a daily and
-    an hourly autoregressive term, scaled to a mean of 1.
+    process of appliance runs. Activity is 0 while away, and else the square of 1 plus a shared, a
+    daily and an hourly term, scaled to a mean of 1.
     """
     mean_trip_days, daily_memory, hourly_memory = 6.0, 0.6, 0.7
     standby = conduct.standby / HOURS_A_YEAR
@@ -138,8 +150,9 @@ def _live(
     for kind in range(len(_APPLIANCES)):
         mean_run += power * _APPLIANCES[kind, 0] * _APPLIANCES[kind, 1] * _APPLIANCES[kind, 2]
     # A uniform draw of width √12 has a variance of 1.
-    daily_kick = conduct.restlessness * (12 * (1 - daily_memory**2)) ** 0.5 * 0.6
+    daily_kick = conduct.restlessness * (12 * (1 - daily_memory**2)) ** 0.5 * 0.52
     hourly_kick = conduct.restlessness * (12 * (1 - hourly_memory**2)) ** 0.5 * 0.8
+    shared = conduct.restlessness * 0.3  # the squares of the three weights add up to 1
     to_mean_of_one = (1 + conduct.trips_a_day * mean_trip_days) / (1 + conduct.restlessness**2)
 
     day, days_away, daily, hourly = -1, 0, 0.0, 0.0
@@ -153,7 +166,8 @@ def _live(
                 days_away = 2 + int((mean_trip_days - 1.5) * random.standard_exponential())
         draw = random.random() - 0.5
         hourly = hourly_memory * hourly + hourly_kick * draw
-        activity = 0.0 if days_away else to_mean_of_one * (1 + daily + hourly) ** 2
+        swing = shared * busy_days[day] + daily + hourly
+        activity = 0.0 if days_away else to_mean_of_one * (1 + swing) ** 2
 
         idle = standby / steps_an_hour
         cycling = idle * (1 + 0.3 * draw)  # fridges and pumps

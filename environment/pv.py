@@ -1,7 +1,7 @@
 """What a kWp of PV yields on each customer's roof."""
 
 from collections.abc import Sequence
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import AfterValidator, Field
@@ -80,10 +80,10 @@ def _output(weather: Weather, roofs: Roofs, calendar: Calendar, draws: FloatArra
     sky = weather.on(calendar)
     daylight = np.flatnonzero(sky["ghi"].to_numpy() > 0.01)
     hours = sky.index.to_numpy()[daylight]
-    ghi, dni, dhi, air_celsius, wind_m_per_s = (
-        sky[column].to_numpy()[daylight]
-        for column in ("ghi", "dni", "dhi", "temp_air", "wind_speed")
+    ghi, dni, dhi, air_celsius = (
+        sky[column].to_numpy()[daylight] for column in ("ghi", "dni", "dhi", "temp_air")
     )
+    wind_m_per_s: Any = sky["wind_speed"].to_numpy()[daylight]  # pvlib's default is a float
     zenith, sun_azimuth = sun_position(hours, weather.latitude)
     zenith = np.minimum(zenith, 90)  # the sun may rise after the middle of an interval
     height = np.maximum(np.cos(np.radians(zenith)), 0.087)

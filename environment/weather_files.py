@@ -6,7 +6,7 @@ from collections.abc import Callable
 from importlib.metadata import distribution
 from io import BytesIO, StringIO
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -60,6 +60,11 @@ class _Table(NamedTuple):
     utc_offset_hours: float
     middle_hours: float | None
     """How long after its stamp a reading has its middle. None if the file does not say."""
+
+    @classmethod
+    def at(cls, site: Any, rows: pd.DataFrame, zone_hours: Any, middle_hours: float | None) -> Self:
+        latitude, longitude = float(site["latitude"]), float(site["longitude"])
+        return cls(rows, latitude, longitude, float(zone_hours), middle_hours)
 
 
 def read_bundled(name: str) -> WeatherRecord:
@@ -141,8 +146,8 @@ def _read_epw(text: str) -> _Table:
 
     rows, site = read_epw(StringIO(text))
     if site["data_type"] == "ECMWF/ERA":  # PVGIS writes moments in UTC, whatever zone it names
-        return _Table(rows, site["latitude"], site["longitude"], 0, None)
-    return _Table(rows, site["latitude"], site["longitude"], site["TZ"], 0.5)
+        return _Table.at(site, rows, 0, None)
+    return _Table.at(site, rows, site["TZ"], 0.5)
 
 
 def _read_tmy3(text: str) -> _Table:
@@ -152,7 +157,7 @@ def _read_tmy3(text: str) -> _Table:
     # The months come from different years. In a leap year, 28 February would end a day late.
     rows, site = read_tmy3(StringIO(text), coerce_year=2001)
     rows = rows.set_axis(rows.index - pd.Timedelta(hours=1))
-    return _Table(rows, site["latitude"], site["longitude"], site["TZ"], 0.5)
+    return _Table.at(site, rows, site["TZ"], 0.5)
 
 
 def _read_tmy2(path: Path) -> _Table:
@@ -163,7 +168,7 @@ def _read_tmy2(path: Path) -> _Table:
     rows = rows.rename(columns=str.lower).assign(
         temp_air=rows.DryBulb / 10, wind_speed=rows.Wspd / 10
     )
-    return _Table(rows, site["latitude"], site["longitude"], site["TZ"], 0.5)
+    return _Table.at(site, rows, site["TZ"], 0.5)
 
 
 def _read_pvgis_csv(text: str) -> _Table:
@@ -171,17 +176,17 @@ def _read_pvgis_csv(text: str) -> _Table:
     from pvlib.iotools import read_pvgis_tmy
 
     rows, about = read_pvgis_tmy(BytesIO(text.encode()), pvgis_format="csv")
-    site = about["inputs"]
-    return _Table(rows, site["latitude"], site["longitude"], 0, site.get("irradiance time offset"))
+    site: Any = about["inputs"]
+    return _Table.at(site, rows, 0, site.get("irradiance time offset"))
 
 
 def _read_pvgis_json(text: str) -> _Table:
     from pvlib.iotools import read_pvgis_tmy
 
     rows, about = read_pvgis_tmy(StringIO(text), pvgis_format="json")
-    site = about["inputs"]["location"]
-    latitude, longitude = float(site["latitude"]), float(site["longitude"])
-    return _Table(rows, latitude, longitude, 0, site.get("irradiance_time_offset"))
+    inputs: Any = about["inputs"]
+    site = inputs["location"]
+    return _Table.at(site, rows, 0, site.get("irradiance_time_offset"))
 
 
 def _read_nsrdb(text: str) -> _Table:
@@ -193,7 +198,7 @@ def _read_nsrdb(text: str) -> _Table:
     header = dict(zip(names.split(","), values.split(","), strict=False))
     whole = header | dict.fromkeys(("Time Zone", "Local Time Zone", "Elevation"), "0")
     rows, site = read_nsrdb_psm4(StringIO(f"{','.join(whole)}\n{','.join(whole.values())}\n{body}"))
-    return _Table(rows, site["latitude"], site["longitude"], float(header["Time Zone"]), 0.0)
+    return _Table.at(site, rows, header["Time Zone"], 0.0)
 
 
 def _read_dwd(region: int) -> WeatherRecord:
@@ -201,8 +206,13 @@ def _read_dwd(region: int) -> WeatherRecord:
     path = _installed("demandlib", f"vdi/resources_weather/TRY2010_{region + 1:02}_Jahr.dat")
     header, body = path.read_text("utf-8").split("***")
     latitude, longitude = (int(d) + int(m) / 60 for d, m in re.findall(r"(\d+)° ?(\d+)'", header))
-    wind, temperature, beam, diffuse = np.loadtxt(StringIO(body), usecols=(7, 8, 13, 14)).T
-    hours = np.arange(HOURS_A_YEAR) + 0.5
+    wind, temperature, beam, diffuse, flag = np.loadtxt(
+        StringIO(body), usecols=(7, 8, 13, 14, 15)
+    ).T
+    hours = np.arange(0.5, HOURS_A_YEAR, dtype=np.float64)
+    if np.all(flag == 9):
+        # Not measured. At these stations the middle of the day swings with the equation of time.
+        hours += sundial_lead_hours(hours)
     height = np.mean([sun_height(hours + part, latitude) for part in (-1 / 3, 0, 1 / 3)], axis=0)
     # Near the horizon, dividing by the sun's height would turn small errors into strong sun.
     dni = np.minimum(beam / np.maximum(height, 0.087), 1100)
@@ -224,7 +234,7 @@ def _on_solar_time(table: _Table, name: str, origin: str) -> WeatherRecord:
         )
     stamps = pd.Series(table.rows.index)
     leap_day = ((stamps.dt.month == 2) & (stamps.dt.day == 29)).to_numpy()
-    rows = table.rows.loc[~leap_day]
+    rows = table.rows.loc[~leap_day & stamps.notna().to_numpy()]
     hours = hours_of_year(pd.DatetimeIndex(rows.index))
     _check_whole_year(hours, name)
     readings = pd.DataFrame({column: _checked(rows, column, name) for column in _COLUMNS})

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 from .feeder import Branch, Feeder
 from .flow import Connection, Flow
 from .generated import generated_feeder
+from .line_lists import read_lines
+from .pandapower_files import read_pandapower
 from .quadratic import marginal_loss_factors, quadratic_flow
 from .settings import FeederSettings, LineSettings, TransformerSettings
 from .written import written_feeder
@@ -31,9 +33,17 @@ def build_feeder(settings: FeederSettings, customers: int) -> Feeder:
     """The feeder that `settings` describe. A generated one is sized for `customers`."""
     if settings.is_generated:
         return generated_feeder(settings, customers)
-    return written_feeder(settings, settings.lines)
+    if settings.file is None:
+        return written_feeder(settings, settings.lines)
+    if settings.file.suffix.lower() == ".json":
+        return read_pandapower(settings.file, settings)
+    return written_feeder(settings, read_lines(settings.file), str(settings.file))
 
 
 def power_flow(feeder: Feeder, calendar: "Calendar", connections: Sequence[Connection]) -> Flow:
     """Losses, loading and, under the AC model, voltages over the calendar."""
+    if feeder.settings.model == "ac":
+        from .ac import ac_flow
+
+        return ac_flow(feeder, calendar, connections)
     return quadratic_flow(feeder, calendar, connections)

@@ -79,13 +79,15 @@ def time_blocks(intervals: int, rows: int, most_values: int = 1 << 20) -> list[s
 
 
 def summed_by(
-    rows: Sequence[IntArray], size: int, series: Sequence[FloatArray], intervals: int
+    rows: Sequence[IntArray], series: Sequence[FloatArray | None], shape: tuple[int, int]
 ) -> FloatArray:
-    """Every customer's series added into its row of a `[size, intervals]` array."""
+    """The series of each connection's customers, added into their `rows` of one array."""
     from scipy.sparse import csr_array
 
-    total = np.zeros((size, intervals))
+    total = np.zeros(shape)
     for where, values in zip(rows, series, strict=True):
-        count = len(where)
-        total += csr_array((np.ones(count), (where, np.arange(count))), (size, count)) @ values
+        if values is not None:
+            count = len(where)
+            adding = csr_array((np.ones(count), (where, np.arange(count))), (shape[0], count))
+            total += adding @ values
     return total

@@ -91,7 +91,7 @@ def marginal_loss_factors(
     rows = [connection.buses for connection in connections]
     for span in time_blocks(len(calendar), buses + branches + sum(map(len, rows))):
         length = span.stop - span.start
-        net_kwh = summed_by(rows, buses, [each.net_kwh(span) for each in connections], length)
+        net_kwh = summed_by(rows, [each.net_kwh(span) for each in connections], (buses, length))
         known = np.vstack([np.zeros((branches, length)), net_kwh[fed] / calendar.step_hours])
         factors = np.zeros((buses, length))
         factors[fed] = system.solve(known)[branches:]

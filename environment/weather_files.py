@@ -40,7 +40,6 @@ _COLUMNS = {
     "temp_air": ("air temperature", -90, 70),
     "wind_speed": ("wind speed", 0, 90),
 }
-_DOWNLOAD_AGAIN = "Use the file as it was downloaded."
 
 
 class WeatherRecord(NamedTuple):
@@ -78,22 +77,31 @@ def read_bundled(name: str) -> WeatherRecord:
 
 def read_weather_file(path: Path) -> WeatherRecord:
     """Read a file of any of the known formats, which its content gives away."""
-    text = _with_commas(read_text(path, LIMIT_BYTES))
-    kind, reader, text = _recognise(text, path)
+    saved = read_text(path, LIMIT_BYTES)
+    kind, reader, text = _recognise(_with_commas(saved), path)
     try:
         table = reader(text)
     except (ValueError, LookupError, TypeError, AttributeError, OverflowError, csv.Error) as error:
-        if (lines := text.count("\n")) < HOURS_A_YEAR and not text.startswith("{"):
-            raise InputError(
-                f"{path}: this {kind} file has {lines:,} lines, too few for the 8,760 hours of a "
-                "year. Give a whole year of weather."
-            ) from error
-        cause = f"{error} is missing" if isinstance(error, KeyError) else str(error)
-        raise InputError(
-            f"{path}: this {kind} file cannot be read ({cause.partition('\n')[0][:120]}). "
-            + _DOWNLOAD_AGAIN
-        ) from error
+        raise InputError(_explain(error, saved, kind, path)) from error
     return _on_solar_time(table, str(path), f"from the {kind} file {path.name}")
+
+
+def _explain(error: Exception, text: str, kind: str, path: Path) -> str:
+    """Turn what pvlib's reader raised into a place, a cause and a remedy."""
+    lines = text.splitlines()
+    if len(lines) < HOURS_A_YEAR and not text.lstrip().startswith("{"):
+        return (
+            f"{path}: this {kind} file ends at line {len(lines):,}. Give a whole year of weather."
+        )
+    cause = str(error).partition("\n")[0][:120]
+    if found := re.search(r"(?:to float|base 10): b?'(.+?)(?:\\n)?'", cause):
+        cell = re.compile(rf'(^|[,;\t|"]) *{re.escape(found[1])} *($|[,;\t|"])')
+        for number, line in enumerate(lines, start=1):
+            if found[1] in line and cell.search(line):
+                return f'{path}:{number}: "{found[1]}" is not a number. Put the value there.'
+    if isinstance(error, KeyError):
+        cause = f"it lacks {str(error.args[0]).removesuffix(' not in index')}"
+    return f"{path}: this {kind} file cannot be read ({cause}). Use the file as it was downloaded."
 
 
 def _with_commas(text: str) -> str:
@@ -111,8 +119,9 @@ def _with_commas(text: str) -> str:
         else line.split(separator)
         for line in lines
     )
-    # A comma that is left in a cell is a decimal mark, or is in a name that nothing reads.
-    joined = (",".join([cell.strip().replace(",", ".") for cell in row]) for row in rows)
+    # A comma within a cell is a decimal mark only in a file without decimal points.
+    comma = " " if "." in middle else "."
+    joined = (",".join([cell.strip().replace(",", comma) for cell in row]) for row in rows)
     return "".join(f"{kept}\n" for line in joined if (kept := line.rstrip(",")))
 
 
@@ -231,6 +240,10 @@ def _on_solar_time(table: _Table, name: str, origin: str) -> WeatherRecord:
         raise InputError(
             f"{name}: latitude {table.latitude:g}, longitude {table.longitude:g} is no place on "
             "Earth. Correct the header."
+        )
+    if not (abs(table.utc_offset_hours) <= 14 and abs(table.middle_hours or 0) <= 1):
+        raise InputError(
+            f"{name}: the time zone or time offset is out of range. Correct the header."
         )
     stamps = pd.Series(table.rows.index)
     leap_day = ((stamps.dt.month == 2) & (stamps.dt.day == 29)).to_numpy()

@@ -177,6 +177,10 @@ def with_line(number, old, new):
         (with_line(32, "2019,1,2", "2019,13,2"), "EPW file cannot be read"),
         (with_line(0, "8.0,1.0", "8.0,3.0"), "2.0 hours before solar noon"),
         (with_line(0, "45.0", "145.0"), "no place on Earth"),
+        (with_line(32, "12.5", '"1,012"'), "air temperature is missing"),
+        (lambda _: with_line(1, "5.5", "nan")(nsrdb()), "time zone or time offset"),
+        (lambda _: with_line(99, "12.5", "n/a")(pvgis_csv()), '100: "n/a" is not a number'),
+        (lambda _: pvgis_csv()[:10], "ends at line 10"),
         (lambda lines: lines[8:], "does not open like a weather file"),
         (lambda lines: [], "does not open like a weather file"),
         (lambda lines: lines[:8], "whole year"),
@@ -186,7 +190,7 @@ def with_line(number, old, new):
     ],
 )
 def test_a_faulty_file_is_refused_with_the_cause(load, epw_lines, damage, message):
-    with pytest.raises(InputError, match=f"site.txt: .*{message}"):
+    with pytest.raises(InputError, match=f"site.txt:.*{message}"):
         load(damage(epw_lines))
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
-from typing import Self
+from typing import Self, cast
 
 import numpy as np
 import pandas as pd
@@ -44,7 +44,9 @@ class Calendar:
     def of_days(cls, first: date, days: int, timezone: str = "UTC", step_minutes: int = 60) -> Self:
         """Whole local days."""
         start, end = (_midnight(day, timezone) for day in (first, first + timedelta(days)))
-        return cls.span(start, (end - start) // pd.Timedelta(minutes=step_minutes), step_minutes)
+        return cls.span(
+            start, int((end - start).total_seconds()) // (60 * step_minutes), step_minutes
+        )
 
     @classmethod
     def of_year(cls, year: int, timezone: str = "UTC", step_minutes: int = 60) -> Self:
@@ -129,4 +131,5 @@ class Calendar:
 
 def _midnight(day: date, timezone: str) -> pd.Timestamp:
     # Some zones change their clocks at midnight.
-    return pd.Timestamp(day).tz_localize(timezone, ambiguous=True, nonexistent="shift_forward")
+    midnight = pd.Timestamp(day).tz_localize(timezone, ambiguous=True, nonexistent="shift_forward")
+    return cast(pd.Timestamp, midnight)

@@ -8,6 +8,7 @@ import numpy as np
 from ..environment.arrays import BoolArray, FloatArray, IntArray
 from ..environment.calendar import Calendar
 from .billing import itemise
+from .charges import CapacityCharge
 from .constraints import Constraints, constrain
 from .periods import billing_periods
 from .piecewise import Linear, Neglected, Programme, Unknown
@@ -38,8 +39,9 @@ def bill_terms(
 ) -> BillTerms:
     """Terms that equal `bill` for a customer who does not trade locally.
 
-    `most_kwh` is the most that the customer can import, export or generate in one interval. It
-    matters only where the tariff is not convex, and there a tight bound solves faster.
+    `most_kwh` is the most that the customer can import, export or generate in one interval.
+    Blocks beyond its reach are left out, and a tariff that is not convex solves faster and more
+    surely the tighter it is.
     """
     meter = _UnknownMeter(calendar, most_kwh)
     periods = billing_periods(calendar, tariff.billing)
@@ -53,8 +55,12 @@ def bill_terms(
     peaks = {number: each for number, each in unknowns.items() if isinstance(each, _Peak)}
     least_per_kw = np.array([constraints.slopes[number][0] for number in peaks])
     notes = [each.reason for each in unknowns.values() if isinstance(each, Neglected)]
-    if np.any(least_per_kw < -1e-9):
-        notes.append("A higher peak can lower this bill. The optimiser does not seek that out.")
+    notes += [
+        f'A higher peak can lower "{charge.name}". The optimiser cannot count on that.'
+        for charge in tariff.charges
+        if isinstance(charge, CapacityCharge)
+        and min([charge.per_kw or 0.0, *(block.per_kw for block in charge.blocks)]) < 0
+    ]
 
     prices = meter.weights(meter.sums_in(total))
     per_kw = np.maximum(least_per_kw, 0)

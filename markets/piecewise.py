@@ -100,16 +100,27 @@ class Linear:
         return -self + other
 
     @property
-    def high(self) -> float:
-        unknowns = self.programme.unknowns
-        return self.constant + sum(
-            value * (unknowns[number].high if value > 0 else unknowns[number].low)
-            for number, value in self.terms.items()
-        )
+    def low(self) -> float:
+        """A lower bound, sharpened by the fact that a maximum is at least each of its options."""
+        bound = self
+        for number in sorted(self.terms, reverse=True):
+            unknown, value = self.programme.unknowns[number], bound.terms.get(number, 0.0)
+            if isinstance(unknown, Largest) and value > 0:
+                rest = bound - Linear(self.programme, {number: value})
+                bounds = [bound, *(rest + option * value for option in unknown.options)]
+                bound = max(bounds, key=Linear._low_by_ranges)
+        return bound._low_by_ranges()
 
     @property
-    def low(self) -> float:
-        return -(-self).high
+    def high(self) -> float:
+        return -(-self).low
+
+    def _low_by_ranges(self) -> float:
+        unknowns = self.programme.unknowns
+        return self.constant + sum(
+            value * (unknowns[number].low if value > 0 else unknowns[number].high)
+            for number, value in self.terms.items()
+        )
 
     @property
     def key(self) -> Hashable:
@@ -188,8 +199,8 @@ def _largest(*values: Linear | float) -> Linear | float:
     options: list[Linear] = []
     for value in values:
         option = Linear(programme, {}) + value
-        if all((option - other).high > 0 for other in options):
-            options = [other for other in options if (other - option).high > 0] + [option]
+        if all((option - other).high > ROUNDING for other in options):
+            options = [other for other in options if (other - option).high > ROUNDING] + [option]
     if len(options) == 1:
         return options[0]
     low, high = max(option.low for option in options), max(option.high for option in options)
@@ -200,8 +211,8 @@ def _largest(*values: Linear | float) -> Linear | float:
 def _step(excess: Linear | float) -> Linear | float:
     if not isinstance(excess, Linear):
         return float(excess > TIER_MARGIN_KWH)
-    if excess.high <= 0 or excess.low > 0:
-        return float(excess.low > 0)
+    if excess.high <= TIER_MARGIN_KWH or excess.low > TIER_MARGIN_KWH:
+        return float(excess.low > TIER_MARGIN_KWH)
     return excess.programme.add(Step(0, 1, excess), excess.key)
 
 

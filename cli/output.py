@@ -1,10 +1,16 @@
 """Where commands print: answers on stdout, everything else on stderr."""
 
+from __future__ import annotations
+
 import json
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from rich.console import Console
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from rich.progress import Progress
 
 # Markup is off so that users' names stay text.
 out = Console(markup=False, emoji=False, highlight=False)
@@ -19,3 +25,25 @@ def print_json(value: Any) -> None:
 
 def warn(message: str) -> None:
     err.print(f"Warning: {message}", style="yellow", soft_wrap=True)
+
+
+def print_table(cells: pd.DataFrame) -> None:
+    """Print formatted cells: names in the first column, figures in the rest. None is cut short."""
+    from rich import box
+    from rich.table import Table
+
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, padding=(0, 1, 0, 0))
+    for index, title in enumerate(cells.columns):
+        width = max(map(len, [*title.split(), *cells[title]]))
+        table.add_column(title, justify="right" if index else "left", width=width, overflow="fold")
+    for row in cells.itertuples(index=False):
+        table.add_row(*row)
+    needed = sum((column.width or 0) + 2 for column in table.columns)
+    out.print(table, width=max(out.width, needed), crop=False)
+
+
+def progress_bars() -> Progress:
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+
+    name = TextColumn("{task.description}", markup=False)
+    return Progress(name, BarColumn(), MofNCompleteColumn(), TimeElapsedColumn(), console=err)

@@ -36,6 +36,9 @@ class Document:
     origins: Mapping[Keys, str] = field(default_factory=dict)
     """Such as "street.yaml:14", by the keys that lead to the value."""
 
+    needs_files: bool = True
+    """Whether the files that it names must exist."""
+
     def at(self, keys: Keys) -> Any:
         value = self.data
         for key in keys:
@@ -69,8 +72,9 @@ class Document:
 
     def validate[M: BaseModel](self, model: type[M]) -> M:
         """The data as `model`, or an `InputError` with every problem in it."""
+        context = {"folder": self.folder, "needs_files": self.needs_files}
         try:
-            return model.model_validate(self.data, context={"folder": self.folder})
+            return model.model_validate(self.data, context=context)
         except ValidationError as error:
             problems = [self._explain(model, details) for details in _without_echoes(error)]
             raise InputError(*dict.fromkeys(problems)) from None

@@ -38,10 +38,18 @@ class Settings(BaseModel):
         return value
 
 
+def folder_of(info: ValidationInfo) -> Path:
+    """Where relative paths start in the document being validated."""
+    return (info.context or {}).get("folder", Path())
+
+
+def needs_files(info: ValidationInfo) -> bool:
+    return (info.context or {}).get("needs_files", True)
+
+
 def _existing(path: Path, info: ValidationInfo) -> Path:
-    folder: Path = (info.context or {}).get("folder", Path())
-    found = (folder / path.expanduser()).resolve()
-    if not found.exists():
+    found = (folder_of(info) / path.expanduser()).resolve()
+    if not found.exists() and needs_files(info):
         raise ValueError(f'no file "{found}". A relative path starts at the file that names it')
     return found
 

@@ -1,0 +1,162 @@
+"""A group of customers as a scenario describes it: its demand, its equipment and its habits."""
+
+from dataclasses import replace
+from math import inf
+from typing import Annotated, Self
+
+from pydantic import (
+    AfterValidator,
+    NonNegativeFloat,
+    NonNegativeInt,
+    PositiveFloat,
+    model_validator,
+)
+
+from ..environment.battery import Battery
+from ..environment.demand import GeneratedDemand
+from ..environment.errors import suggest
+from ..environment.pv import Roofs
+from ..environment.series import ReadOptions
+from ..environment.settings import InputPath, Settings
+from ..environment.vehicles import Fleet
+from .controllers import CONTROLLERS, OPTIMISING
+from .optimisation import Asset
+from .technology import Technology
+
+
+def _fills_a_day(values: tuple[float, ...]) -> tuple[float, ...]:
+    if not values or 288 % len(values):
+        raise ValueError(f"{len(values)} values do not divide a day. Give 1, 24, 48 or 96")
+    return values
+
+
+def _known_controller(name: str) -> str:
+    if name not in (known := [OPTIMISING, *CONTROLLERS]):
+        raise ValueError(f'unknown controller "{name}". {suggest(name, known)}')
+    return name
+
+
+DailyProfile = Annotated[tuple[NonNegativeFloat, ...], AfterValidator(_fills_a_day)]
+
+
+class Demand(GeneratedDemand):
+    """Generated, unless `file` or `daily_kw` is given."""
+
+    file: InputPath | None = None
+    """Meter data: one home, a column per home, a long table or a folder of files."""
+    read: ReadOptions = ReadOptions()
+    """Overrides for what is guessed about `file`."""
+    daily_kw: DailyProfile | None = None
+    """The same day again and again, in equal steps from midnight."""
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        _one_source(self, GeneratedDemand, "daily_kw")
+        return self
+
+
+class Pv(Roofs):
+    """Output comes from the weather and varied roofs, unless `file` or `daily_kw_per_kwp` is given."""
+
+    capacity_kwp: NonNegativeFloat = 0
+    """What each customer owns from the start."""
+    max_kwp: NonNegativeFloat | None = None
+    """Replaces `technology.pv.max_kwp` for this group."""
+    cost_per_kwp_year: NonNegativeFloat | None = None
+    """Replaces all of `technology.pv`'s costs for this group, in every period."""
+    file: InputPath | None = None
+    """Output in kWh per kWp: one column for all, or a column per home."""
+    read: ReadOptions = ReadOptions()
+    """Overrides for what is guessed about `file`."""
+    daily_kw_per_kwp: DailyProfile | None = None
+    """The same day again and again, in equal steps from midnight."""
+
+    @model_validator(mode="after")
+    def _has_one_source(self) -> Self:
+        _one_source(self, Roofs, "daily_kw_per_kwp")
+        return self
+
+
+def _one_source(settings: Demand | Pv, generator: type[Settings], daily: str) -> None:
+    sources = [key for key in ("file", daily) if getattr(settings, key) is not None]
+    unused = [
+        key
+        for key, field in generator.model_fields.items()
+        if getattr(settings, key) != field.get_default(call_default_factory=True)
+    ]
+    if sources and (clashes := sources[1:] + unused):
+        raise ValueError(f'"{clashes[0]}" has no effect beside "{sources[0]}". Remove one of them')
+
+
+class HomeBattery(Battery):
+    """The battery that a group's customers own or may buy."""
+
+    capacity_kwh: NonNegativeFloat = 0
+    """What each customer owns from the start."""
+    max_kwh: NonNegativeFloat | None = None
+    """Replaces `technology.battery.max_kwh` for this group."""
+    cost_per_kwh_year: NonNegativeFloat | None = None
+    """Replaces all of `technology.battery`'s costs for this group, in every period."""
+
+
+class Group(Settings):
+    """Customers of one sort. Each has its own demand and roof."""
+
+    count: NonNegativeInt | None = None
+    """How many. By default 1, or as many as `demand.file` holds; more than that repeats them."""
+    invests: bool = False
+    """Whether they may buy the PV or battery that they lack."""
+    demand: Demand = Demand()
+    """What they use."""
+    pv: Pv = Pv()
+    """Their PV, owned or possible."""
+    battery: HomeBattery = HomeBattery()
+    """Their battery, owned or possible."""
+    fleet: Fleet | None = None
+    """Electric vehicles, charged when it is cheapest."""
+    controller: Annotated[str, AfterValidator(_known_controller)] = OPTIMISING
+    """What runs the battery: `optimising`, `self_consumption`, `fuzzy` or `day_ahead`."""
+    import_limit_kw: PositiveFloat | None = None
+    """The most that the connection may draw."""
+    export_limit_kw: NonNegativeFloat | None = None
+    """The most that the connection may feed in. PV is curtailed to keep to it."""
+    bus: str | tuple[str, ...] | None = None
+    """Where they connect: one bus, or a list used in turn. By default they are spread."""
+
+    @model_validator(mode="after")
+    def _vehicles_are_optimised(self) -> Self:
+        if self.fleet and not self.optimises:
+            raise ValueError(f'only the "{OPTIMISING}" controller can charge a fleet. Use that one')
+        return self
+
+    @property
+    def optimises(self) -> bool:
+        return self.controller == OPTIMISING
+
+    @property
+    def limits_kw(self) -> tuple[float, float]:
+        """The import and the export limit; infinite if there is none."""
+        export_kw = inf if self.export_limit_kw is None else self.export_limit_kw
+        return self.import_limit_kw or inf, export_kw
+
+    @property
+    def needs_sun(self) -> bool:
+        return self.pv.capacity_kwp > 0 or (self.invests and self.pv.max_kwp != 0)
+
+    @property
+    def has_equipment(self) -> bool:
+        return bool(self.pv.capacity_kwp or self.battery.capacity_kwh or self.fleet)
+
+    def offer(self, technology: Technology, period: int, years: float) -> tuple[Asset, Asset]:
+        """`Technology.offer`, with this group's own limits and costs."""
+        pv, storage = technology.offer(period, years)
+        return (
+            _amended(pv, self.pv.max_kwp, self.pv.cost_per_kwp_year, years),
+            _amended(storage, self.battery.max_kwh, self.battery.cost_per_kwh_year, years),
+        )
+
+
+def _amended(asset: Asset, maximum: float | None, per_year: float | None, years: float) -> Asset:
+    if per_year is not None:
+        asset = replace(asset, cost_per_unit=per_year * years, cost_if_built=0.0)
+    return asset if maximum is None else replace(asset, maximum=maximum)

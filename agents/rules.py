@@ -1,0 +1,21 @@
+"""The conditions that agents act under, all of which a policy may change during a run."""
+
+from ..environment.settings import Settings
+from ..markets.losses import LossSettings
+from ..markets.tariff import Tariff
+from .adoption import Adoption
+from .regulation import Regulation
+from .technology import Technology
+
+
+class Rules(Settings):
+    tariff: Tariff
+    """What customers pay and are paid, before the DSO's fees: written out, a file or a bundled name."""
+    dso: Regulation = Regulation()
+    """The grid operator's cost, and how it recovers it."""
+    technology: Technology = Technology()
+    """What PV and batteries cost."""
+    adoption: Adoption = Adoption()
+    """When customers invest."""
+    losses: LossSettings = LossSettings()
+    """Who the feeder's losses are put down to, and whether they pay."""

@@ -1,0 +1,22 @@
+from rich.table import Table
+
+from .output import JsonFlag, out, print_json
+
+
+def command(json: JsonFlag = False) -> None:
+    """List the bundled scenarios and tariffs."""
+    from ..environment.documents import read_document
+    from ..markets.tariff import bundled_tariffs
+    from ..scenarios.catalogue import bundled_files
+
+    scenarios = {name: read_document(path).data["title"] for name, path in bundled_files().items()}
+    catalogue = {"scenarios": scenarios, "tariffs": bundled_tariffs()}
+    if json:
+        return print_json(catalogue)
+    table = Table(box=None, show_header=False, pad_edge=False)
+    table.add_column(no_wrap=True)
+    for heading, entries in catalogue.items():
+        table.add_row(heading.capitalize(), style="bold")
+        for name, title in entries.items():
+            table.add_row(f"  {name}", title)
+    out.print(table)

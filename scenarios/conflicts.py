@@ -1,0 +1,72 @@
+"""What is wrong with a scenario although each of its parts is right on its own."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from pydantic import ValidationError
+
+from ..agents.regulation import DsoCost
+from ..agents.rules import Rules
+from ..environment.documents import Keys
+from ..environment.errors import suggest
+
+if TYPE_CHECKING:
+    from .scenario import Scenario
+
+MOST_CUSTOMERS = 250_000
+MOST_CUSTOMER_INTERVALS = 1_000_000_000
+
+type Conflicts = Iterator[tuple[Keys, str]]
+
+
+def conflicts(scenario: Scenario) -> Conflicts:
+    """The keys at fault in each conflict, and its cause and remedy."""
+    counts = [1 if group.count is None else group.count for group in scenario.customers.values()]
+    if cause := beyond_limits(sum(counts), scenario.calendar.intervals):
+        yield ("customers",), cause
+    if scenario.technology.price_index(scenario.periods) < 0:
+        yield (
+            ("technology", "price_fall_per_period"),
+            f"prices would be negative by period {scenario.periods}. "
+            f"Use at most {1 / (scenario.periods - 1):.3g}, or fewer periods.",
+        )
+    yield from _fees(scenario)
+    yield from _policies(scenario)
+
+
+def beyond_limits(customers: int, intervals: int) -> str | None:
+    if customers == 0:
+        return "there are no customers. Give a group a count above 0."
+    if customers > MOST_CUSTOMERS:
+        return f"{customers:,} customers are over the limit of {MOST_CUSTOMERS:,}. Use fewer."
+    if customers * intervals > MOST_CUSTOMER_INTERVALS:
+        return (
+            f"{customers:,} customers × {intervals:,} intervals are over the limit of "
+            f"{MOST_CUSTOMER_INTERVALS:,}. Use fewer customers or a longer step."
+        )
+    return None
+
+
+def _fees(scenario: Scenario) -> Conflicts:
+    dso, cost = scenario.dso, scenario.dso.cost
+    for name, cause in dso.conflicts_with(scenario.tariff):
+        yield ("dso", "shares", name), cause
+    if scenario.losses.billed and not scenario.losses.price_per_kwh:
+        yield ("losses", "billed"), 'losses have no price. Give "losses.price_per_kwh".'
+    if dso.shares and cost == DsoCost() and not scenario.losses.price_per_kwh:
+        yield ("dso", "shares"), 'the DSO has no cost to recover. Give "dso.cost.per_year", say.'
+    try:
+        dso.with_fees(scenario.tariff)
+    except ValidationError as error:
+        for details in error.errors():
+            yield ("dso", "time_of_use"), f"{details['msg'].removeprefix('Value error, ')}."
+
+
+def _policies(scenario: Scenario) -> Conflicts:
+    for index, policy in enumerate(scenario.policies):
+        for key in policy.set:
+            if (section := key.partition(".")[0]) not in Rules.model_fields:
+                hint = suggest(section, Rules.model_fields)
+                yield ("policies", index, "set", key), f'a policy cannot change "{section}". {hint}'

@@ -1,0 +1,111 @@
+"""One measured home's best PV and battery, outside any run."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+
+from ..agents.group import Group
+from ..agents.optimisation import Problem, solve
+from ..agents.optimisation.solving import Solver
+from ..environment.calendar import Calendar
+from ..environment.errors import InputError
+from ..environment.series import Meters, ReadOptions, read_meters, read_pv
+from ..markets.billing import bill
+from ..markets.objective import bill_terms
+from ..markets.tariff import Tariff
+from ..markets.usage import Usage
+from .scenario import Scenario
+
+
+class Sizing(NamedTuple):
+    pv_kwp: float
+    battery_kwh: float
+    annual_cost: float
+    """Bill + O&M + annualised investment."""
+    annual_bill: float
+    annual_cost_without: float
+    solver: str
+    gap: float
+
+
+def size_home(
+    meter: Path, pv: Path, tariff: Tariff, scenario: Scenario, options: ReadOptions, solver: Solver
+) -> tuple[Sizing, list[str]]:
+    """The answer, and notes on it. Costs, limits and the battery are those that the scenario's
+    first investing group has in its first period."""
+    meters = _one_year_of_demand(meter, options)
+    assert meters.import_kwh is not None
+    calendar, notes = meters.calendar, list(meters.notes)
+    names, sun = read_pv(
+        pv,
+        calendar,
+        ReadOptions(timezone=options.timezone, day_first=options.day_first),
+        notes=notes,
+    )
+    if len(names) > 1 and meters.names[0] not in names:
+        raise InputError(f'{pv} has {len(names)} series and none is "{meters.names[0]}". Give one.')
+    if tariff.currency != scenario.tariff.currency:
+        notes.append(
+            f"Technology costs in {scenario.tariff.currency} are read as {tariff.currency}, unconverted."
+        )
+    group = next((each for each in scenario.customers.values() if each.invests), Group())
+    panels, storage = group.offer(scenario.technology, period=1, years=1)
+    terms = bill_terms(tariff, calendar)
+    sun_row = names.index(meters.names[0]) if len(names) > 1 else 0
+    problem = Problem(
+        str(meter),
+        calendar,
+        meters.import_kwh[0],
+        sun[sun_row],
+        terms,
+        panels,
+        storage,
+        group.battery,
+        *group.limits_kw,
+    )
+    plan = solve(problem, solver)
+    assert plan is not None  # there was no cutoff
+    without = bill(tariff, Usage(calendar, meters.import_kwh))
+    notes += [*without.notes, *terms.approximations]
+    if plan.gap > 1e-4:
+        notes.append(
+            f"The search stopped at its time limit: a plan up to {plan.gap:.2%} cheaper may exist."
+        )
+    annual_bill = plan.cost - panels.cost(plan.pv_kwp) - storage.cost(plan.battery_kwh)
+    sizing = Sizing(
+        plan.pv_kwp,
+        plan.battery_kwh,
+        plan.cost,
+        annual_bill,
+        float(without.total[0]),
+        plan.solver,
+        plan.gap,
+    )
+    return sizing, list(dict.fromkeys(notes))
+
+
+def _one_year_of_demand(meter: Path, options: ReadOptions) -> Meters:
+    meters = read_meters(meter, options)
+    if len(meters.names) > 1:
+        raise InputError(f"{meter} holds {len(meters.names)} meters. Choose one with --column.")
+    if meters.import_kwh is None or (meters.export_kwh is not None and meters.export_kwh.any()):
+        raise InputError(
+            f"{meter} holds exports, so the demand behind it is unknown. Give gross demand."
+        )
+    calendar = meters.calendar
+    if calendar.years < 1:
+        raise InputError(
+            f"{meter} covers {calendar.days:.0f} days, and sizing needs a whole year. Give more data."
+        )
+    if calendar.years == 1:
+        return meters
+    first = pd.Timestamp(
+        calendar.dates[0 if calendar.minute_of_day[0] == 0 else 24 * 60 // calendar.step_minutes]
+    )
+    year = Calendar.of_days(first.date(), 365, calendar.timezone, calendar.step_minutes)
+    cut = meters.on(year)
+    return replace(
+        cut, notes=(*cut.notes, f"{meter}: only the year from {first:%Y-%m-%d} is used.")
+    )

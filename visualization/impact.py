@@ -1,0 +1,100 @@
+"""Winners and losers."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from ..agents.money import money, symbol
+from ..scenarios.result import Result
+from .charts import bars, colour
+from .section import Chart, Section, Table, number
+
+MOST_HEADLINES = 3
+
+
+def sections(result: Result) -> Iterator[Section]:
+    impact, cases, currency = (
+        result.tables["bill_impact"],
+        result.cases,
+        result.scenario.tariff.currency,
+    )
+    compared = impact.loc[impact["case"].isin(cases[1:] or cases) & impact["mean_change"].notna()]
+    if not (compared["winners"].any() or compared["losers"].any()):
+        return
+    against = cases[0] if len(cases) > 1 else "period 1"
+    colours = {case: colour(index) for index, case in enumerate(cases)}
+    cuts = {by: rows for by, rows in compared.groupby("by")}
+    charts = []
+    if "decile" in cuts:
+        deciles, axis = cuts["decile"], "Decile of consumption (1 uses least)"
+        deciles = deciles.assign(losing=100 * deciles["losers"] / deciles["customers"])
+        charts += [
+            Chart(
+                "Mean change in cost",
+                _bars(deciles, "mean_change", axis, symbol(currency), colours),
+            ),
+            Chart("Customers who lose", _bars(deciles, "losing", axis, "% of the decile", colours)),
+        ]
+    groups = impact.loc[impact["by"] == "group"]
+    if groups["part"].nunique() > 1:
+        charts.append(_charges_against_peak(groups, "group", "Group", colours))
+    elif "decile" in cuts:
+        charts.append(
+            _charges_against_peak(
+                impact.loc[impact["by"] == "decile"], "decile", "Decile of consumption", colours
+            )
+        )
+    yield Section(
+        "Winners and losers",
+        [
+            f"Each customer's cost, its bill plus its equipment, in the last period against {against}."
+        ],
+        charts,
+        [Table("By group", _by_group(groups, symbol(currency)))],
+        [
+            f"{f'Under {row["case"]}, ' if len(cases) > 1 else 'In the end, '}{row['winners']:,} of "
+            f"{row['customers']:,} customers pay less than {'under' if len(cases) > 1 else 'in'} "
+            f"{against}, and {row['losers']:,} pay more. For eight in ten, the change lies between "
+            f"{money(row['change_10th_percentile'], currency)} and "
+            f"{money(row['change_90th_percentile'], currency)}."
+            for row in cuts["all"].to_dict("records")
+            if len(cuts["all"]) <= MOST_HEADLINES and row["customers"] >= 10
+        ],
+    )
+
+
+def _bars(
+    rows: pd.DataFrame, column: str, axis: str, unit: str, colours: dict[str, str]
+) -> go.Figure:
+    parts = rows["part"].unique()
+    series = {
+        str(case): each.set_index("part")[column].reindex(parts)
+        for case, each in rows.groupby("case", sort=False)
+    }
+    return bars(axis, unit, parts, series, colours)
+
+
+def _charges_against_peak(rows: pd.DataFrame, by: str, axis: str, colours: dict[str, str]) -> Chart:
+    rows = rows.assign(excess=100 * (rows["share_of_charges"] - rows["share_of_peak"]))
+    return Chart(
+        f"Share of charges less share of the peak, by {by}",
+        _bars(rows, "excess", axis, "Percentage points", colours),
+        "Above zero, customers pay more of the charges than they cause of the feeder's highest load.",
+        wide=True,
+    )
+
+
+def _by_group(groups: pd.DataFrame, unit: str) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "Case": groups["case"],
+            "Group": groups["part"],
+            "Customers": groups["customers"].map(number),
+            "Winners": groups["winners"].map(number),
+            "Losers": groups["losers"].map(number),
+            f"Mean change, {unit}": groups["mean_change"].map(lambda change: number(change, 2)),
+            "Share of charges, %": groups["share_of_charges"].map(lambda s: number(100 * s, 1)),
+            "Share of peak, %": groups["share_of_peak"].map(lambda s: number(100 * s, 1)),
+        }
+    )

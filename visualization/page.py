@@ -1,0 +1,32 @@
+"""Sections as one HTML page that needs no network."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import plotly.graph_objects as go
+from jinja2 import Environment, StrictUndefined
+from plotly.offline import get_plotlyjs
+
+from .section import Section
+
+TEMPLATE = Path(__file__).with_name("page.html")
+
+
+def render(title: str, introduction: str, opening: Section, sections: Sequence[Section]) -> str:
+    """A page that starts with `opening`'s headlines and then those of all other sections."""
+    environment = Environment(
+        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters["plot"] = _plot
+    return environment.from_string(TEMPLATE.read_text("utf-8")).render(
+        title=title,
+        introduction=introduction,
+        headlines=[line for section in (opening, *sections) for line in section.headlines],
+        sections=[opening, *sections],
+        plotly=get_plotlyjs(),
+    )
+
+
+def _plot(figure: go.Figure) -> str:
+    """JSON that cannot close the script element that holds it."""
+    return str(figure.to_json(engine="json")).replace("<", "\\u003c")

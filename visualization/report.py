@@ -1,0 +1,36 @@
+"""The report of a run. Each part of the model adds the sections that the result gives it cause for."""
+
+from importlib import import_module
+from importlib.metadata import version
+from importlib.util import find_spec
+
+from ..scenarios.result import Result
+from .page import render
+from .section import Section, Table
+from .summary import headlines, summary_table
+
+PARTS = ("fuel", "ex_post", "market", "spiral", "impact", "grid")
+
+
+def report(result: Result) -> str:
+    """The report as a self-contained HTML page."""
+    table = Table("The last period of each case", summary_table(result))
+    opening = Section("What happened", tables=[table], headlines=list(headlines(result)))
+    parts = [import_module(f".{p}", __package__) for p in PARTS if find_spec(f"{__package__}.{p}")]
+    sections = [section for part in parts for section in part.sections(result)]
+    return render(
+        result.scenario.title, result.scenario.description, opening, [*sections, _about(result)]
+    )
+
+
+def _about(result: Result) -> Section:
+    scenario, calendar = result.scenario, result.scenario.calendar
+    method = (
+        f"Simulated by Tarifflab {version('tarifflab')} with seed {scenario.seed}. A period is "
+        f"{calendar.length_days} day{'s' * (calendar.length_days > 1)} in steps of "
+        f"{calendar.step_minutes} minutes, and amounts are per period. Energy and money were checked "
+        "to balance in every period. To get these numbers again, run the scenario.yaml beside this report."
+    )
+    return Section(
+        "About this run", [" ".join(filter(None, (method, result.solver_summary))), *result.notes]
+    )

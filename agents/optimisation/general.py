@@ -1,6 +1,7 @@
 """Solve any customer's problem with CVXPY and HiGHS, adding binaries only where they matter."""
 
 import math
+import threading
 import time
 import warnings
 from dataclasses import replace
@@ -21,9 +22,17 @@ TIE_BREAK = 1e-6
 """The weight of a natural dispatch in the objective, as a share of a typical price."""
 NOTHING_KWH = 1e-6
 
+_CVXPY_LOCK = threading.Lock()
+"""CVXPY keeps global state, so threads take turns at all but the call to HiGHS."""
+
 
 def solve_general(problem: Problem) -> Plan | None:
     """The cheapest of the choices of what to build, or None if it does not beat the cutoff."""
+    with _CVXPY_LOCK:
+        return _best_choice(problem)
+
+
+def _best_choice(problem: Problem) -> Plan | None:
     best: Plan | None = None
     bound, floor = math.inf, -math.inf
     for pv, storage in product(problem.pv.choices(), problem.storage.choices()):
@@ -149,18 +158,12 @@ def _minimise(
     )
     if seconds <= 0:
         raise too_slow
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", UserWarning)  # about statuses that are checked below
-            programme.solve(solver=cp.HIGHS, time_limit=seconds, mip_rel_gap=MILP_GAP)
-    except cp.SolverError as error:
-        raise InputError(f"{problem.name}: HiGHS failed. Check the scale of the prices.") from error
-
-    status = programme.status
+    status = _run_highs(programme, seconds)
     if status == "infeasible_or_unbounded":
-        feasibility = cp.Problem(cp.Minimize(0), constraints)
-        feasibility.solve(solver=cp.HIGHS, time_limit=seconds)
-        status = cp.UNBOUNDED if feasibility.status == cp.OPTIMAL else cp.INFEASIBLE
+        feasible = _run_highs(cp.Problem(cp.Minimize(0), constraints), seconds) == cp.OPTIMAL
+        status = cp.UNBOUNDED if feasible else cp.INFEASIBLE
+    if status == cp.SOLVER_ERROR:
+        raise InputError(f"{problem.name}: HiGHS failed. Check the scale of prices and demand.")
     if status in (cp.INFEASIBLE, cp.INFEASIBLE_INACCURATE):
         return None
     if status in (cp.UNBOUNDED, cp.UNBOUNDED_INACCURATE):
@@ -173,6 +176,23 @@ def _minimise(
     if info is None or not math.isfinite(info.objective_function_value - info.mip_dual_bound):
         raise too_slow
     return True, (info.objective_function_value - info.mip_dual_bound) / scale
+
+
+def _run_highs(programme: cp.Problem, seconds: float) -> str:
+    data, chain, inverse = programme.get_problem_data(cp.HIGHS)
+    options = {"time_limit": seconds, "mip_rel_gap": MILP_GAP}
+    _CVXPY_LOCK.release()
+    try:
+        solution = chain.solve_via_data(programme, data, solver_opts=options)
+    finally:
+        _CVXPY_LOCK.acquire()
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", UserWarning)  # about statuses that the caller checks
+            programme.unpack_results(solution, chain, inverse)
+    except (cp.SolverError, ValueError):
+        return cp.SOLVER_ERROR
+    return programme.status
 
 
 def _awkwardness(problem: Problem, model: Formulation) -> cp.Expression:

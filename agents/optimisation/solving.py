@@ -1,15 +1,33 @@
 """Choose a solver for each problem, and share many problems among the cores."""
 
+import math
+import os
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from typing import Literal
 
+from ...environment.errors import InputError
+from .fast import UnprovenError, solve_fast
 from .problem import Plan, Problem
 
 type Solver = Literal["auto", "cvxpy"]
 
+LARGEST_BATCH = 32
+
 
 def solve(problem: Problem, solver: Solver = "auto") -> Plan | None:
-    """The cheapest plan, or None if it costs `problem.cutoff` or more."""
+    """The cheapest plan, or None if it costs `problem.cutoff` or more.
+
+    With "auto", CVXPY gets only what the fast solver cannot prove optimal.
+    """
+    if solver not in ("auto", "cvxpy"):
+        raise InputError(f'There is no solver "{solver}". Choose auto or cvxpy.')
+    if not math.isfinite(problem.demand_kwh.sum() + problem.pv_kwh_per_kwp.sum()):
+        raise InputError(f"{problem.name}: demand or PV output has gaps. Fill them with numbers.")
+    if solver == "auto":
+        with suppress(UnprovenError):
+            return solve_fast(problem)
     from .general import solve_general
 
     return solve_general(problem)
@@ -18,5 +36,21 @@ def solve(problem: Problem, solver: Solver = "auto") -> Plan | None:
 def solve_all(
     problems: Iterable[Problem], solver: Solver = "auto", workers: int | None = None
 ) -> list[Plan | None]:
-    """`solve` for each problem, in order."""
-    return [solve(problem, solver) for problem in problems]
+    """`solve` for each problem, in order. The plans do not depend on the number of threads."""
+    problems = list(problems)
+    workers = min(workers or usable_cores(), len(problems))
+
+    def solve_batch(batch: list[Problem]) -> list[Plan | None]:
+        return [solve(problem, solver) for problem in batch]
+
+    if workers <= 1:
+        return solve_batch(problems)
+    size = min(math.ceil(len(problems) / (4 * workers)), LARGEST_BATCH)
+    batches = [problems[first : first + size] for first in range(0, len(problems), size)]
+    with ThreadPoolExecutor(workers) as pool:
+        return [plan for plans in pool.map(solve_batch, batches) for plan in plans]
+
+
+def usable_cores() -> int:
+    affinity = getattr(os, "sched_getaffinity", None)  # Linux only
+    return len(affinity(0)) if affinity else os.cpu_count() or 1

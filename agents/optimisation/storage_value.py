@@ -1,0 +1,225 @@
+"""What a stored kWh is worth in each interval, for given sizes and peaks: one exact pass.
+
+Going forwards, each interval yields a range for the value. Below that range the store would run
+empty, above it overflow. Going backwards, the value moves only as far as those ranges force it.
+"""
+
+import numpy as np
+
+from ...environment.arrays import FloatArray
+from .site import (
+    UNLIMITED,
+    Grid,
+    Offers,
+    Prices,
+    Site,
+    Store,
+    clip,
+    grid_supply,
+    import_cap,
+    kernel,
+    wanted_gain,
+)
+
+MOST_LEVELS = 13
+"""Beyond this many, merging is quicker than following each band."""
+SCRATCH_ROWS = 5
+
+
+def price_levels(prices: Prices, grid: Grid, store: Store) -> FloatArray:
+    """`Site.levels`: the values at which charging or discharging starts to pay somewhere."""
+    if store.kept < 1 or store.laps > 1:
+        return np.empty(0)
+    penalty = np.repeat(grid.penalty, np.diff(grid.edges).astype(int))
+    curtails = (prices.curtail > prices.sell) | (grid.export_limit_kwh < UNLIMITED)
+    offered = [prices.buy, prices.sell, prices.buy + penalty, prices.curtail[curtails]]
+    distinct = np.unique(np.maximum(np.concatenate(offered), 0))
+    to_charge = distinct / store.charge_efficiency
+    to_discharge = distinct * store.discharge_efficiency
+    # Nothing is charged below the lowest of the first, or discharged above the highest second.
+    lowest, highest = to_charge[0], max(to_discharge[-1], to_charge[0])
+    levels = np.unique(np.clip(np.concatenate([to_charge, to_discharge]), lowest, highest))
+    return levels if len(levels) <= MOST_LEVELS else np.empty(0)
+
+
+@kernel
+def value_storage(site: Site, point: FloatArray, value: FloatArray, scratch: FloatArray) -> None:
+    """Fill `value` (`[intervals + 1]`) at `point` = (kWp, kWh, peaks in kW)."""
+    intervals, store = len(site.demand_kwh), site.store
+    if point[1] == 0:
+        value[:] = 0.0
+        return
+    low, high = scratch[0], scratch[1]
+    if len(site.levels):
+        _ranges_by_band(site, point, low, high, scratch[2:])
+    else:
+        _ranges_by_merging(site, point, low, high, scratch[2], scratch[3])
+
+    worth = 0.0  # what is left at the end is worthless
+    for _ in range(store.laps):
+        if store.kept == 1:  # keeps a multiplication out of a chain that cannot be vectorised
+            for t in range(intervals - 1, -1, -1):
+                value[t] = worth = clip(worth, low[t], high[t])
+        else:
+            for t in range(intervals - 1, -1, -1):
+                value[t] = worth = clip(worth * store.kept, low[t], high[t])
+    value[intervals] = value[0] if store.laps > 1 else 0.0
+
+
+@kernel
+def _ranges_by_band(
+    site: Site, point: FloatArray, low: FloatArray, high: FloatArray, rows: FloatArray
+) -> None:
+    """Follow one greedy store for each band between two levels, with no branches.
+
+    Within a band the wanted flows do not depend on the value. Where its store runs empty the value
+    is above the band, and where it overflows, below.
+    """
+    levels, store, intervals = site.levels, site.store, len(site.demand_kwh)
+    room_kwh = store.usable * point[1]
+    low[:] = levels[0]
+    high[:] = levels[-1]
+    one, two, three = rows[0], rows[1], rows[2]
+    for first in range(0, len(levels) - 1, 3):
+        bands = range(first, min(first + 3, len(levels) - 1))
+        for band in bands:
+            fill_wanted_gains(
+                site, point, (levels[band] + levels[band + 1]) / 2, rows[band - first]
+            )
+        # Each step waits for the one before, so three stores take no longer than one.
+        a = b = c = 0.0
+        for t in range(intervals):
+            one[t] = a = clip(a, 0.0, room_kwh) + one[t]
+            two[t] = b = clip(b, 0.0, room_kwh) + two[t]
+            three[t] = c = clip(c, 0.0, room_kwh) + three[t]
+        for band in bands:
+            reached, bottom, top = rows[band - first], levels[band], levels[band + 1]
+            for t in range(intervals):
+                low[t] = max(low[t], top if reached[t] < 0 else 0.0)
+                high[t] = min(high[t], bottom if reached[t] > room_kwh else UNLIMITED)
+
+
+@kernel
+def fill_wanted_gains(site: Site, point: FloatArray, value: float, gain_kwh: FloatArray) -> None:
+    demand_kwh, sun, (buy, sell, curtail), grid, store, _ = site
+    pv_kwp, size_kwh, limit_kwh = point[0], point[1], grid.export_limit_kwh
+    for span in range(len(grid.penalty)):
+        cap_kwh, penalty = import_cap(grid, span, point)[0], grid.penalty[span]
+        for t in range(grid.edges[span], grid.edges[span + 1]):
+            offers = Offers(
+                buy[t], sell[t], curtail[t], buy[t] + penalty, pv_kwp * sun[t], cap_kwh, limit_kwh
+            )
+            gain_kwh[t] = wanted_gain(offers, demand_kwh[t], store, size_kwh, value)
+
+
+@kernel
+def _ranges_by_merging(
+    site: Site,
+    point: FloatArray,
+    low: FloatArray,
+    high: FloatArray,
+    slopes: FloatArray,
+    lengths: FloatArray,
+) -> None:
+    """Dynamic programming for any prices.
+
+    The cost so far is convex and piecewise linear in the stored energy: a sorted list of slopes
+    with their lengths. Each interval merges in its own pieces and trims both ends to the store.
+    """
+    demand_kwh, sun, (buy, sell, curtail), grid, store, _ = site
+    pv_kwp, size_kwh, limit_kwh = point[0], point[1], grid.export_limit_kwh
+    room_kwh, gain, loss = (
+        store.usable * size_kwh,
+        store.charge_efficiency,
+        store.discharge_efficiency,
+    )
+    count, held_kwh = 0, 0.0  # the list is in descending order of slope
+    for _ in range(store.laps):
+        for span in range(len(grid.penalty)):
+            cap_kwh, penalty = import_cap(grid, span, point)[0], grid.penalty[span]
+            for t in range(grid.edges[span], grid.edges[span + 1]):
+                if store.kept < 1:
+                    held_kwh *= store.kept
+                    for i in range(count):
+                        slopes[i] = min(slopes[i] / store.kept, UNLIMITED)
+                        lengths[i] *= store.kept
+                offers = Offers(
+                    buy[t],
+                    sell[t],
+                    curtail[t],
+                    buy[t] + penalty,
+                    pv_kwp * sun[t],
+                    cap_kwh,
+                    limit_kwh,
+                )
+                idle = demand_kwh[t]
+                least = min(max(idle - store.discharge * size_kwh, -limit_kwh), idle)
+                most = idle + store.charge * size_kwh
+                for which in range(4):
+                    price, start, end = _offer(offers, which)
+                    if end <= least or start >= most:
+                        continue
+                    for slope, length in (
+                        (price * loss, (min(end, idle) - max(start, least)) / loss),
+                        (price / gain, (min(end, most) - max(start, idle)) * gain),
+                    ):
+                        if length > 0 and count < len(slopes):
+                            count = _insert(slopes, lengths, count, max(slope, 0.0), length)
+                            held_kwh += length
+
+                low[t], high[t] = 0.0, UNLIMITED
+                below_kwh = (idle - least) / loss + store.draw_kwh
+                held_kwh -= below_kwh
+                while below_kwh > 0 and count > 0:
+                    low[t] = slopes[count - 1]
+                    below_kwh -= lengths[count - 1]
+                    lengths[count - 1] = -below_kwh
+                    count -= below_kwh >= 0
+                above_kwh, dropped = held_kwh - room_kwh, 0
+                held_kwh = min(held_kwh, room_kwh)
+                while above_kwh > 0 and dropped < count:
+                    high[t] = slopes[dropped]
+                    above_kwh -= lengths[dropped]
+                    lengths[dropped] = -above_kwh
+                    dropped += above_kwh >= 0
+                if dropped:
+                    count -= dropped
+                    for i in range(count):
+                        slopes[i], lengths[i] = slopes[i + dropped], lengths[i + dropped]
+
+
+@kernel
+def _offer(offers: Offers, which: int) -> tuple[float, float, float]:
+    """One step of the supply stack: its price, and the use at which it starts and ends."""
+    if which == 0:
+        start = grid_supply(offers, offers.curtail)
+        return offers.curtail, start, start + offers.pv_kwh
+    if which == 1:
+        price, start, end = offers.sell, -offers.export_limit_kwh, 0.0
+    elif which == 2:
+        price, start, end = offers.buy, 0.0, offers.cap_kwh
+    else:
+        price, start, end = offers.beyond_cap, offers.cap_kwh, UNLIMITED
+    pv_kwh = offers.pv_kwh if offers.curtail <= price else 0.0
+    return price, start + pv_kwh, end + pv_kwh
+
+
+@kernel
+def _insert(
+    slopes: FloatArray, lengths: FloatArray, count: int, slope: float, length: float
+) -> int:
+    place = count
+    while place > 0 and slopes[place - 1] < slope:
+        place -= 1
+    if place > 0 and slopes[place - 1] == slope:
+        lengths[place - 1] += length
+        return count
+    for i in range(count, place, -1):
+        slopes[i], lengths[i] = slopes[i - 1], lengths[i - 1]
+    slopes[place], lengths[place] = slope, length
+    return count + 1
+
+
+@kernel
+def new_scratch(site: Site) -> FloatArray:
+    return np.zeros((SCRATCH_ROWS, max(len(site.demand_kwh), 1024)))

@@ -128,10 +128,20 @@ def by_marginal_losses(metered: Metered) -> Shares:
     caused_kwh = np.zeros(len(metered.import_kwh))
     for span, factors in marginal_loss_factors(metered.flow.feeder, calendar, connections):
         factors *= calendar.weights[span]
-        caused_kwh += np.concatenate(
-            [np.einsum("nt,nt->n", each.net_kwh(span), factors[each.buses]) for each in connections]
-        )
+        caused_kwh += [
+            _net_times(each, row, span, factors[bus])
+            for each in connections
+            for row, bus in enumerate(each.buses.tolist())
+        ]
     return _pro_rata(metered, caused_kwh, metered.losses_kwh)
+
+
+def _net_times(connection: Connection, row: int, span: slice, factors: FloatArray) -> float:
+    # Row by row: gathering every customer's factors first would copy as much as the demand itself.
+    kwh = np.einsum("t,t", connection.import_kwh[row, span], factors)
+    if connection.export_kwh is not None:
+        kwh -= np.einsum("t,t", connection.export_kwh[row, span], factors)
+    return kwh
 
 
 def _pro_rata(metered: Metered, basis_kwh: FloatArray, scale_kwh: float) -> Shares:

@@ -15,11 +15,12 @@ from power_grid_model import (
     initialize_array,
 )
 from power_grid_model.errors import PowerGridBatchError
+from scipy.sparse import csr_array
 
 from ..arrays import FloatArray, IntArray
 from ..errors import InputError
 from .feeder import Branch, Feeder
-from .flow import Connection, Flow, summed_by, time_blocks
+from .flow import Connection, Flow, time_blocks
 
 if TYPE_CHECKING:
     from ..calendar import Calendar
@@ -59,10 +60,10 @@ def ac_flow(feeder: Feeder, calendar: "Calendar", connections: Sequence[Connecti
     lowest, highest, outside_hours = np.outer([inf, 0, 0], np.ones(len(feeder.buses)))
     for span in time_blocks(len(calendar), phases * len(feeder.buses), 1 << 18):
         shape = (len(load_buses) * phases, span.stop - span.start)
-        imports_kwh = summed_by(rows, [each.import_kwh[:, span] for each in connections], shape)
+        imports_kwh = _summed_by(rows, [each.import_kwh[:, span] for each in connections], shape)
         exports = [None if e.export_kwh is None else e.export_kwh[:, span] for e in connections]
         state = network.solve(
-            (imports_kwh - summed_by(rows, exports, shape)).T / hours,
+            (imports_kwh - _summed_by(rows, exports, shape)).T / hours,
             imports_kwh.T * (tan(acos(settings.power_factor)) / hours),
             lambda at, first=span.start: f"at {calendar.starts[first + at]:%Y-%m-%d %H:%M}",
         )
@@ -236,6 +237,19 @@ class Network:
             f'"{self.feeder.buses[self.load_buses[largest]]}"). That is more than the feeder can '
             "carry: check the units of loads and impedances, or strengthen it."
         )
+
+
+def _summed_by(
+    rows: Sequence[IntArray], series: Sequence[FloatArray | None], shape: tuple[int, int]
+) -> FloatArray:
+    """The series of each connection's customers, added into their `rows` of one array."""
+    total = np.zeros(shape)
+    for where, values in zip(rows, series, strict=True):
+        if values is not None:
+            count = len(where)
+            adding = csr_array((np.ones(count), (where, np.arange(count))), (shape[0], count))
+            total += adding @ values
+    return total
 
 
 def _component_type(branch: Branch) -> ComponentType:

@@ -1,10 +1,7 @@
 """What goes into a power flow, and what comes out."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
-
-import numpy as np
 
 from ..arrays import FloatArray, IntArray
 from .feeder import Feeder
@@ -43,10 +40,6 @@ class Connection:
             self._totals[calendar] = Totals(imports, exports)
         return self._totals[calendar]
 
-    def net_kwh(self, intervals: slice) -> FloatArray:
-        imports = self.import_kwh[:, intervals]
-        return imports if self.export_kwh is None else imports - self.export_kwh[:, intervals]
-
 
 @dataclass(frozen=True, eq=False)
 class Flow:
@@ -72,22 +65,7 @@ class Flow:
     """How long at least one bus is."""
 
 
-def time_blocks(intervals: int, rows: int, most_values: int = 1 << 20) -> list[slice]:
+def time_blocks(intervals: int, rows: int, most_values: int) -> list[slice]:
     """Spans of time short enough that `rows` series of that length take little memory."""
     length = max(most_values // max(rows, 1), 16)
     return [slice(at, min(at + length, intervals)) for at in range(0, intervals, length)]
-
-
-def summed_by(
-    rows: Sequence[IntArray], series: Sequence[FloatArray | None], shape: tuple[int, int]
-) -> FloatArray:
-    """The series of each connection's customers, added into their `rows` of one array."""
-    from scipy.sparse import csr_array
-
-    total = np.zeros(shape)
-    for where, values in zip(rows, series, strict=True):
-        if values is not None:
-            count = len(where)
-            adding = csr_array((np.ones(count), (where, np.arange(count))), (shape[0], count))
-            total += adding @ values
-    return total

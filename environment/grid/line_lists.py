@@ -13,6 +13,7 @@ MOST_BYTES = 20_000_000
 MOST_PROBLEMS = 10
 COLUMNS = tuple(info.alias or key for key, info in LineSettings.model_fields.items())
 _TEXT_COLUMNS = ("from", "to", "name", "cable")
+_REMARKS = ("comment", "comments", "description", "note", "notes", "remark", "remarks")
 _SYNONYMS = {"from_bus": "from", "to_bus": "to", "std_type": "cable"}
 
 type Row = tuple[int, list[str]]
@@ -25,7 +26,7 @@ def read_lines(path: Path) -> list[LineSettings]:
     delimiter, (header_line, header), rows = _table(path)
     columns = [_column(cell) for cell in header]
     for at, column in enumerate(columns):
-        if column and column not in COLUMNS:
+        if column and column not in COLUMNS + _REMARKS:
             hint = suggest(column, COLUMNS)
             raise InputError(f'{path}:{header_line}: unknown column "{header[at]}". {hint}')
         if column and column in columns[:at]:
@@ -41,7 +42,14 @@ def read_lines(path: Path) -> list[LineSettings]:
                 f'Check the header, and look for a stray "{delimiter}".'
             )
         records.append(
-            (line, {key: cell for key, cell in zip(columns, cells, strict=False) if cell})
+            (
+                line,
+                {
+                    key: cell
+                    for key, cell in zip(columns, cells, strict=False)
+                    if cell and key in COLUMNS
+                },
+            )
         )
     if not records:
         raise InputError(f"{path}: there is no line below the header. Add a row for each.")

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import FloatArray
 from .feeder import Feeder
-from .flow import Connection, Flow, summed_by, time_blocks
+from .flow import Connection, Flow, time_blocks
 
 if TYPE_CHECKING:
     from ..calendar import Calendar
@@ -19,7 +19,7 @@ def quadratic_flow(feeder: Feeder, calendar: "Calendar", connections: Sequence[C
     highest_kwh, lowest_kwh = np.zeros((2, len(feeder.branches)))
     squares, square = np.zeros((2, len(calendar)))
     net_demand_kwh = np.zeros(len(calendar))
-    for bus, below_kwh in _net_demand_below(feeder, connections):
+    for bus, below_kwh in _net_demand_below(feeder, connections, slice(None)):
         if (branch := feeder.tree.feeding_branch[bus]) < 0:
             net_demand_kwh = below_kwh
             continue
@@ -38,7 +38,7 @@ def quadratic_flow(feeder: Feeder, calendar: "Calendar", connections: Sequence[C
 
 
 def _net_demand_below(
-    feeder: Feeder, connections: Sequence[Connection]
+    feeder: Feeder, connections: Sequence[Connection], span: slice
 ) -> Iterator[tuple[int, FloatArray]]:
     """Each bus that feeds a customer, and the net demand at and below it; the supply last.
 
@@ -55,11 +55,11 @@ def _net_demand_below(
         below_kwh = handed_on.pop(bus, None)
         for connection, row in customers[bus]:
             if below_kwh is None:
-                below_kwh = connection.import_kwh[row].astype(np.float64)
+                below_kwh = connection.import_kwh[row, span].astype(np.float64)
             else:
-                below_kwh += connection.import_kwh[row]
+                below_kwh += connection.import_kwh[row, span]
             if connection.export_kwh is not None:
-                below_kwh -= connection.export_kwh[row]
+                below_kwh -= connection.export_kwh[row, span]
         if below_kwh is None:
             continue
         yield bus, below_kwh
@@ -74,25 +74,33 @@ def marginal_loss_factors(
 ) -> Iterator[tuple[slice, FloatArray]]:
     """The loss that one more kWh at each bus would add: spans of time, with `[buses, span]` each.
 
-    A bus's factor is Σ 2 × a × flow over the branches from the supply. Around a loop the flow
-    divides so that both ways give the same factor, which is one sparse linear system.
+    A bus's factor is Σ 2 × a × flow over the branches from the supply. A branch that closes a
+    loop takes the flow at which both ways round give the same factor.
     """
-    from scipy.sparse import block_array, coo_array, diags_array
-    from scipy.sparse.linalg import splu
+    closing = feeder.tree.loop_branches
+    starts, ends = feeder.ends[closing].T
+    one_each = np.eye(len(closing))
+    transfers = [Connection(starts, one_each), Connection(ends, -one_each)]
+    per_transfer = _tree_factors(feeder, transfers, slice(0, len(closing)))
+    own_slopes = np.diag(2 * feeder.loss_coefficients[closing])
+    # Not the plain inverse: a loop of switches loses nothing, however its flow divides.
+    transfer_per_gap = np.linalg.pinv(per_transfer[starts] - per_transfer[ends] + own_slopes)
 
-    buses, branches = len(feeder.buses), len(feeder.branches)
-    fed = np.array(feeder.tree.order[1:], dtype=np.int64)
-    where = (feeder.ends.ravel(), np.repeat(np.arange(branches), 2))
-    inflow = coo_array((np.tile([-1.0, 1.0], branches), where), (buses, branches)).tocsr()[fed]
-    # The floor settles how a loop of switches, which lose nothing, divides its flow.
-    slopes = diags_array(np.maximum(2 * feeder.loss_coefficients, 1e-30))
-    system = splu(block_array([[slopes, -inflow.T], [inflow, None]], format="csc"))
-
-    rows = [connection.buses for connection in connections]
-    for span in time_blocks(len(calendar), buses + branches + sum(map(len, rows))):
-        length = span.stop - span.start
-        net_kwh = summed_by(rows, [each.net_kwh(span) for each in connections], (buses, length))
-        known = np.vstack([np.zeros((branches, length)), net_kwh[fed] / calendar.step_hours])
-        factors = np.zeros((buses, length))
-        factors[fed] = system.solve(known)[branches:]
+    for span in time_blocks(len(calendar), len(feeder.buses), 1 << 22):
+        factors = _tree_factors(feeder, connections, span)
+        if closing:
+            transfer_kwh = np.einsum("kl,lt->kt", transfer_per_gap, factors[ends] - factors[starts])
+            factors += np.einsum("bk,kt->bt", per_transfer, transfer_kwh)
+        factors /= calendar.step_hours
         yield span, factors
+
+
+def _tree_factors(feeder: Feeder, connections: Sequence[Connection], span: slice) -> FloatArray:
+    tree = feeder.tree
+    factors = np.zeros((len(feeder.buses), span.stop - span.start))
+    for bus, below_kwh in _net_demand_below(feeder, connections, span):
+        if (branch := tree.feeding_branch[bus]) >= 0:
+            np.multiply(below_kwh, 2 * feeder.loss_coefficients[branch], out=factors[bus])
+    for bus in tree.order[1:]:
+        factors[bus] += factors[tree.parent[bus]]
+    return factors

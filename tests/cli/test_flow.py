@@ -59,6 +59,7 @@ def test_real_networks_match_pandapower(cli, shared_data, name):
     ("content", "encoding"),
     [
         (LINES, "utf-8"),
+        (LINES.replace("kvar", "kvar,Remarks").replace(",,", ",,,relaid"), "utf-8-sig"),
         (LINES.replace(",", ";").replace(".", ","), "cp1252"),
         (LINES.replace(",", "\t"), "utf-16"),
         ("Our street\n\n" + LINES.replace("from,to,length_km", "From bus,To,Length (km)"), "utf-8"),

@@ -49,6 +49,10 @@ def random_groups(rng, feeder, intervals, most_kwh=2.0):
     ]
 
 
+def net_of(group):
+    return group.import_kwh - (0 if group.export_kwh is None else group.export_kwh)
+
+
 def under_ac(feeder):
     return replace(feeder, settings=feeder.settings.model_copy(update={"model": "ac"}))
 
@@ -72,7 +76,7 @@ def test_each_branch_carries_the_net_demand_below_it(seed):
     branch_at = {branch: at for at, branch in enumerate(feeder.branches)}
     flows_kw = np.zeros((len(feeder.branches), 8))
     for group in groups:
-        for bus, net_kwh in zip(group.buses, group.net_kwh(slice(None)), strict=True):
+        for bus, net_kwh in zip(group.buses, net_of(group), strict=True):
             for edge in nx.utils.pairwise(
                 nx.shortest_path(feeder.graph, "grid", feeder.buses[bus])
             ):
@@ -91,7 +95,7 @@ def test_the_supply_covers_net_demand_and_losses(seed, settings):
     feeder = random_tree(rng, no_load_kw=0.1, **settings)
     groups = random_groups(rng, feeder, 6, most_kwh=1)
     flow = power_flow(feeder, calendar_of(6, 30), groups)
-    net_kwh = sum(group.net_kwh(slice(None)).sum(axis=0) for group in groups)
+    net_kwh = sum(net_of(group).sum(axis=0) for group in groups)
     assert flow.supply_kwh == pytest.approx(net_kwh + flow.losses_kwh, abs=1e-6)
 
 
@@ -160,9 +164,21 @@ def test_a_marginal_factor_is_the_loss_that_one_more_kwh_adds(seed):
     assert factors[bus[0]] == pytest.approx(more - less, abs=1e-12)
 
 
-def test_marginal_factors_follow_both_ways_round_a_loop():
-    ((_, factors),) = marginal_loss_factors(one_ohm_lines(2), calendar_of(1), at_far_bus([8]))
-    assert factors[:, 0] == pytest.approx([0, 2 * 4 / 160])
+def test_marginal_factors_on_a_mesh_match_the_ac_flow_at_light_load():
+    lines = [
+        {"from": start, "to": end, "r_ohm_per_km": ohm, "length_km": 1}
+        for (start, end), ohm in {"AB": 1, "BC": 2, "AC": 4, "CD": 1, "DB": 3}.items()
+    ]
+    feeder = build_feeder(FeederSettings(lines=lines, model="ac", power_factor=1), 0)
+    net_kwh = np.array([[0.01], [0.0], [0.02]])
+    calendar, buses = calendar_of(1, 30), np.arange(1, 4)
+    ((_, factors),) = marginal_loss_factors(feeder, calendar, [Connection(buses, net_kwh)])
+    for bus, step in zip(buses, 0.001 * np.eye(3)[:, :, None], strict=True):
+        more, less = (
+            power_flow(feeder, calendar, [Connection(buses, kwh)]).losses_kwh
+            for kwh in (net_kwh + step, net_kwh - step)
+        )
+        assert factors[bus] == pytest.approx((more - less) / 0.002, rel=0.005)
 
 
 @pytest.mark.parametrize("kind", ["rural", "suburban", "urban"])

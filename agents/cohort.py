@@ -122,6 +122,11 @@ class Cohort:
             return self.plain_connection
         return Connection(self.buses, self._series[0], self._series[1])
 
+    def net_kwh(self, interval: int) -> FloatArray:
+        """Each customer's imports less exports in one interval."""
+        imports, exports = self.usage.import_kwh, self.usage.export_kwh
+        return imports[:, interval] - (0 if exports is None else exports[:, interval])
+
     @cached_property
     def sums_kwh(self) -> FloatArray:
         """Imports, exports and generation of all customers together, `[3, intervals]`."""

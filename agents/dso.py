@@ -80,8 +80,8 @@ class DSO(Agent["World"]):
                 world.log(
                     "DSO",
                     "reinforcement",
-                    f"The DSO reinforces {upgrade.branch}, at {upgrade.loading:.0%} of its rating in "
-                    f"{upgrade.direction} flow, for {world.money(upgrade.yearly_cost)} a year.",
+                    f"The DSO reinforces {upgrade.branch}, at {upgrade.loading:.0%} of its rating "
+                    f"in {upgrade.direction} flow, for {world.money(upgrade.yearly_cost)} a year.",
                 )
 
     def average_fees(self) -> Fees:
@@ -134,7 +134,8 @@ class DSO(Agent["World"]):
             if old or new
         ]
         state = f"is {money(abs(balance))} {'short' if balance < 0 else 'ahead'} and "
-        return f"The DSO {state if abs(balance) >= 0.5 else ''}{', '.join(moves) or 'announces its tariff'}."
+        action = ", ".join(moves) or "announces its tariff"
+        return f"The DSO {state if abs(balance) >= 0.5 else ''}{action}."
 
     def _verb(self, old: float, new: float) -> str:
         if not self.account.periods:

@@ -56,7 +56,7 @@ class Demand(GeneratedDemand):
 
 
 class Pv(Roofs):
-    """Output comes from the weather and varied roofs, unless `file` or `daily_kw_per_kwp` is given."""
+    """Output follows the weather and the roof, unless `file` or `daily_kw_per_kwp` is given."""
 
     capacity_kwp: NonNegativeFloat = 0
     """What each customer owns from the start."""

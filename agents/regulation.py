@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from math import isclose
 from typing import Any, Literal, Self
 
-from pydantic import NonNegativeFloat, field_validator, model_validator
+from pydantic import Field, NonNegativeFloat, field_validator, model_validator
 
 from ..environment.errors import suggest
 from ..environment.settings import Settings, Share
@@ -42,7 +42,7 @@ class TimeOfUse(Settings):
 class Regulation(Settings):
     """How the DSO sets its fees. Without `shares`, it keeps the tariff as written."""
 
-    shares: dict[str, Share] = {}
+    shares: dict[str, Share] = Field(default={})
     """The part of its revenue that each fee must raise: `volumetric`, `capacity`, `fixed`, or the
     name of any of the tariff's charges that goes `to: dso`. They add up to 1."""
     time_of_use: tuple[TimeOfUse, ...] = ()

@@ -10,7 +10,7 @@ from .technology import Technology
 
 class Rules(Settings):
     tariff: Tariff
-    """What customers pay and are paid, before the DSO's fees: written out, a file or a bundled name."""
+    """The tariff without the DSO's fees: written out, or a file, or a bundled name."""
     dso: Regulation = Regulation()
     """The grid operator's cost, and how it recovers it."""
     technology: Technology = Technology()

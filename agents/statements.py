@@ -39,7 +39,7 @@ def statements(world: World, allocated_losses_kwh: FloatArray) -> list[Statement
     demand_kwh = each(cohort.demand_totals_kwh for cohort in cohorts)
     equipment_cost = each(cohort.equipment_cost for cohort in cohorts)
     peak = int(world.net_load_kw.argmax())
-    at_peak_kwh = each(cohort.connection.net_kwh(slice(peak, peak + 1))[:, 0] for cohort in cohorts)
+    at_peak_kwh = each(cohort.net_kwh(peak) for cohort in cohorts)
     numbers = (
         demand_kwh,
         each(cohort.pv_kwp for cohort in cohorts),

@@ -45,9 +45,9 @@ class Technology(Settings):
     """Multiplies every price and deployment cost."""
     price_fall_per_period: Share = 0.05
     """Share of their first value by which prices and deployment costs fall each period."""
-    horizon_years: int = Field(20, ge=1, le=100)
+    horizon_years: int = Field(default=20, ge=1, le=100)
     """Years over which an investment is judged."""
-    discount_rate: float = Field(0.02, ge=0, le=1)
+    discount_rate: float = Field(default=0.02, ge=0, le=1)
     """A year, as a share."""
 
     @property

@@ -48,7 +48,7 @@ class World(Model):
         """The tariffs that anyone has been on, before the DSO's fees. The last is today's."""
         self.tariffs: list[Tariff] = []
         """The same, as announced for this period."""
-        self.signals = Signals()
+        self.signals = Signals(year_repeats=calendar.years == 1)
         self.offers: dict[str, tuple[Asset, Asset]] = {}
         """The PV and battery on sale this period, by group."""
         self.events: list[dict[str, Any]] = []
@@ -74,7 +74,7 @@ class World(Model):
         """Everyone's bills for what the meters read now. See `bill_cohorts`."""
         return bill_cohorts(self.cohorts, tariffs or self.tariffs, self.signals, plain=plain)
 
-    def each(self, by_cohort: Iterable[Any]) -> FloatArray:
+    def each(self, by_cohort: Iterable[np.ndarray]) -> np.ndarray:
         """One array over all customers, from one for each cohort."""
         return np.concatenate(list(by_cohort))
 

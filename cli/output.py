@@ -32,14 +32,14 @@ def print_table(cells: pd.DataFrame) -> None:
     from rich import box
     from rich.table import Table
 
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, padding=(0, 1, 0, 0))
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 1, 0, 0))
     for index, title in enumerate(cells.columns):
         width = max(map(len, [*title.split(), *cells[title]]))
         table.add_column(title, justify="right" if index else "left", width=width, overflow="fold")
     for row in cells.itertuples(index=False):
         table.add_row(*row)
     needed = sum((column.width or 0) + 2 for column in table.columns)
-    out.print(table, width=max(out.width, needed), crop=False)
+    Console(markup=False, emoji=False, highlight=False, width=max(out.width, needed)).print(table)
 
 
 def progress_bars() -> Progress:

@@ -23,9 +23,9 @@ class Battery(Settings):
     """Share of the energy taken in that is stored."""
     discharge_efficiency: Efficiency = 0.95
     """Share of the energy released that reaches the house."""
-    minimum_charge: float = Field(0.0, ge=0, lt=1)
+    minimum_charge: float = Field(default=0.0, ge=0, lt=1)
     """Share of the capacity that is never used. "Empty" means this level."""
-    self_discharge_per_hour: float = Field(0.0, ge=0, lt=1)
+    self_discharge_per_hour: float = Field(default=0.0, ge=0, lt=1)
     """Share of the usable charge that is lost each hour."""
     cyclic: bool = False
     """An optimising owner chooses the starting charge, and ends the period with the same."""

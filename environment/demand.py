@@ -39,7 +39,7 @@ class GeneratedDemand(Settings):
     `school` (G25, closed at weekends, over Christmas and for six weeks of summer)."""
     kwh_per_year: PositiveFloat = 4000.0
     """Mean yearly use of a customer, in kWh."""
-    spread: float = Field(0.35, ge=0, le=2)
+    spread: float = Field(default=0.35, ge=0, le=2)
     """Standard deviation ÷ mean of yearly use across customers. At 0, each uses `kwh_per_year`."""
     randomness: Share = 1.0
     """1 for a single customer, 0 for the smooth shape alone, 1 ÷ √N for a block of N flats."""

@@ -39,9 +39,9 @@ class Roofs(Settings):
         60.0,
     )
     """Range of directions, in degrees: 0 faces the equator, -90 east and 90 west."""
-    losses: float = Field(0.14, ge=0, lt=1)
+    losses: float = Field(default=0.14, ge=0, lt=1)
     """Share of the output lost to soiling, shade, mismatch and wiring, before the inverter."""
-    kwh_per_kwp: float | None = Field(None, gt=0, le=3000)
+    kwh_per_kwp: float | None = Field(default=None, gt=0, le=3000)
     """If given, output is scaled so that the average roof yields this much a year, in kWh/kWp."""
 
 

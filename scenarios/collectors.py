@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from operator import attrgetter
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -37,7 +37,7 @@ def collected(collector: DataCollector) -> tuple[pd.DataFrame, pd.DataFrame]:
     return periods, customers
 
 
-def period_figures(model: Simulation) -> dict[str, float]:
+def period_figures(model: Simulation) -> dict[str, Any]:
     """A row of `periods.csv`."""
     account, ledger, cohorts, total = (
         model.dso.account,

@@ -26,7 +26,7 @@ class Period(Settings):
 
     start: Annotated[date, Field(ge=date(1900, 1, 1), le=date(2200, 1, 1))] = date(2018, 1, 1)
     """The first day."""
-    days: int | None = Field(None, ge=1, le=366)
+    days: int | None = Field(default=None, ge=1, le=366)
     """How long it lasts. By default a year, with its leap day if it has one."""
     timezone: Timezone = "UTC"
     """The clock of tariffs and habits, such as "Europe/Brussels"."""
@@ -57,19 +57,21 @@ class Period(Settings):
 
     def whole(self) -> Calendar:
         """Every interval of the period."""
-        return _calendars(self)[0]
+        return _calendars(self.model_dump_json())[0]
 
     def simulated(self) -> Calendar:
         """The intervals that are simulated: all, or those of the representative weeks."""
-        return _calendars(self)[1]
+        return _calendars(self.model_dump_json())[1]
 
     def kept(self) -> IntArray:
         """Where the simulated intervals stand among all."""
-        return _calendars(self)[2]
+        return _calendars(self.model_dump_json())[2]
 
 
 @lru_cache(maxsize=16)
-def _calendars(period: Period) -> tuple[Calendar, Calendar, IntArray]:
+def _calendars(written: str) -> tuple[Calendar, Calendar, IntArray]:
+    """Equal periods get the very same calendars, which others' caches key on."""
+    period = Period.model_validate_json(written)
     whole = Calendar.of_days(period.start, period.length_days, period.timezone, period.step_minutes)
     if not period.weeks:
         return whole, whole, np.arange(len(whole))

@@ -74,20 +74,23 @@ def _profiles(scenario: Scenario, name: str, group: Group) -> tuple[Profiles, li
     columns = owners = [f"{name}/{row}" for row in range(count)]
     if group.demand.file:
         columns, demand_kwh, export_kwh = _measured(group, calendar, notes)
-        if len(columns) > 1:
-            names = _numbered(columns)
+        names = _numbered(columns if len(set(columns)) > 1 else [name] * len(columns))
         owners = [f"{name}/{row}" for row in range(len(names))]
     elif group.demand.daily_kw:
         demand_kwh = _every_day(group.demand.daily_kw, calendar, count)
     else:
         demand_kwh = generate_demand(group.demand, calendar, scenario.seed, owners)
-        notes.append(f'The demand of "{name}" is generated, not measured.')
+        notes.append("Demand that no meter file gives is generated from standard load shapes.")
     sun = _sun(scenario, group, owners, columns, notes) if group.needs_sun else None
-    series = (None if each is None else _simulated(each, period) for each in (sun, export_kwh))
-    draw_kw = group.fleet.draw_kw if group.fleet else 0.0
-    return Profiles(
-        period.simulated(), tuple(names), _simulated(demand_kwh, period), *series, draw_kw
-    ), notes
+    profiles = Profiles(
+        period.simulated(),
+        tuple(names),
+        _simulated(demand_kwh, period),
+        None if sun is None else _simulated(sun, period),
+        None if export_kwh is None else _simulated(export_kwh, period),
+        group.fleet.draw_kw if group.fleet else 0.0,
+    )
+    return profiles, notes
 
 
 def _measured(
@@ -133,16 +136,15 @@ def _sun(
         notes.append(weather.description)
         return pv_kwh_per_kwp(weather, pv, calendar, scenario.seed, owners)
     names, kwh_per_kwp = read_pv(pv.file, calendar, pv.read, notes=notes)
-    if len(names) == 1 or not group.demand.file or len(set(columns)) == 1:
-        if columns[0] not in names:
-            return kwh_per_kwp[np.arange(len(owners)) % len(names)]
     row_of = {name: row for row, name in enumerate(names)}
-    if len(names) > 1 and (missing := [column for column in columns if column not in row_of]):
+    if len(names) == 1 or not group.demand.file:
+        return kwh_per_kwp[np.arange(len(owners)) % len(names)]
+    if missing := [column for column in columns if column not in row_of]:
         raise InputError(
             f'{pv.file} has no column "{missing[0]}". Name its columns as in the demand file, '
             "or give one column for all."
         )
-    return kwh_per_kwp[[row_of.get(column, 0) for column in columns]]
+    return kwh_per_kwp[[row_of[column] for column in columns]]
 
 
 def _every_day(daily_kw: tuple[float, ...], calendar: Calendar, count: int) -> FloatArray:
@@ -184,10 +186,8 @@ def _connect(
     counts = [len(each) for each in ids.values()]
     wanted: list[str | None] = []
     for group, count in zip(groups.values(), counts, strict=True):
-        wanted += islice(
-            cycle(group.bus if isinstance(group.bus, tuple) and group.bus else [group.bus or None]),
-            count,
-        )
+        named = group.bus if isinstance(group.bus, tuple) else (group.bus,)
+        wanted += islice(cycle(named or (None,)), count)
     draws = [stream(scenario.seed, name, "bus").random(len(each)) for name, each in ids.items()]
     with Problems() as problems, problems.caught(scenario.source.place(("feeder",))):
         feeder = build_feeder(scenario.feeder, sum(counts))

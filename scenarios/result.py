@@ -64,7 +64,7 @@ class Result:
         problems, general = self.periods[["problems", "cvxpy_problems"]].sum()
         if not problems:
             return ""
-        return f"Of {problems:,} customers' problems, {general:,} went to CVXPY and the rest to the fast solver."
+        return f"Customers solved {problems:,} problems, of which {general:,} needed CVXPY."
 
     def save(
         self, folder: str | Path, *, overwrite: bool = False, pages: Mapping[str, str] | None = None

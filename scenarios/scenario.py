@@ -51,9 +51,9 @@ class Scenario(Rules):
     """The report's heading."""
     description: str = ""
     """The report's introduction."""
-    seed: int = Field(1, ge=0, lt=2**63)
+    seed: int = Field(default=1, ge=0, lt=2**63)
     """Fixes every random draw. Cases share their draws."""
-    periods: int = Field(1, ge=1, le=100)
+    periods: int = Field(default=1, ge=1, le=100)
     """How many tariff periods to run."""
     calendar: Period = Period()
     """The days and intervals of a period."""
@@ -65,9 +65,9 @@ class Scenario(Rules):
     """Groups of customers, by name."""
     same_revenue_as: Tariff | None = None
     """Scale all charges of `tariff` so that at the start it raises what this tariff would."""
-    policies: tuple[Policy, ...] = Field((), max_length=100)
+    policies: tuple[Policy, ...] = Field(default=(), max_length=100)
     """Changes of the rules during the run."""
-    cases: dict[Name, dict[str, Any] | None] = Field({}, max_length=100)
+    cases: dict[Name, dict[str, Any] | None] = Field(default={}, max_length=100)
     """Named sets of overrides, which are run and reported side by side."""
 
     _source: Document | None = PrivateAttr(None)

@@ -28,6 +28,8 @@ from .scenario import Policy, Scenario
 PROBLEMS_A_BATCH = 256
 """Plans hold five series each, so a large population is solved a part at a time."""
 NEGLIGIBLE_GAP = 1e-4
+DSO_CLASSES: dict[str, type[DSO]] = {}
+"""The rules that need a DSO of their own."""
 
 
 class Phase(IntEnum):
@@ -60,9 +62,8 @@ class Simulation(World):
         super().__init__(scenario.seed, scenario, scenario.calendar.simulated(), population.feeder)
         self.case, self.workers, self.cohorts = scenario, workers, population.cohorts
         self.notes = dict.fromkeys(population.notes)
-        self.classes: dict[str, Any] = {
-            c.kind: c for c in (Consumer, Prosumer, Storsumer, DSO, *agents)
-        }
+        ours = (Consumer, Prosumer, Storsumer, DSO_CLASSES.get(scenario.dso.rule, DSO))
+        self.classes: dict[str, Any] = {each.kind: each for each in (*ours, *agents)}
         self.customers = [
             self.classes["consumer"](self, cohort, row)
             for cohort in self.cohorts
@@ -247,7 +248,7 @@ class Simulation(World):
     # What the events share
 
     def equip(self, at: int, pv_kwp: float, battery_kwh: float) -> Consumer:
-        """Give the customer at this place in `customers` its new sizes, and the kind they make it."""
+        """Give `customers[at]` its new sizes, and the kind that they make it."""
         old = self.customers[at]
         cohort, row = old.cohort, old.row
         pv, storage = self.offers[cohort.name]
@@ -337,9 +338,7 @@ class Simulation(World):
             for plan in solve_all(problems[first : first + PROBLEMS_A_BATCH], workers=self.workers):
                 self.solved[plan.solver if plan else "ruled out"] += 1
                 if plan and plan.gap > NEGLIGIBLE_GAP:
-                    self.note(
-                        "Some mixed-integer plans stopped at their time limit, short of a proven optimum."
-                    )
+                    self.note("Some searches stopped at their limit, short of a proven optimum.")
                 yield plan
 
     def _change_kind(self, at: int, kind: str) -> Consumer:

@@ -12,7 +12,7 @@ from ..agents.optimisation.solving import Solver
 from ..environment.calendar import Calendar
 from ..environment.errors import InputError
 from ..environment.series import Meters, ReadOptions, read_meters, read_pv
-from ..markets.billing import bill
+from ..markets.billing import Signals, bill
 from ..markets.objective import bill_terms
 from ..markets.tariff import Tariff
 from ..markets.usage import Usage
@@ -48,11 +48,12 @@ def size_home(
         raise InputError(f'{pv} has {len(names)} series and none is "{meters.names[0]}". Give one.')
     if tariff.currency != scenario.tariff.currency:
         notes.append(
-            f"Technology costs in {scenario.tariff.currency} are read as {tariff.currency}, unconverted."
+            f"Technology costs in {scenario.tariff.currency} are taken as {tariff.currency}."
         )
     group = next((each for each in scenario.customers.values() if each.invests), Group())
     panels, storage = group.offer(scenario.technology, period=1, years=1)
-    terms = bill_terms(tariff, calendar)
+    signals = Signals(year_repeats=True)
+    terms = bill_terms(tariff, calendar, signals)
     sun_row = names.index(meters.names[0]) if len(names) > 1 else 0
     problem = Problem(
         str(meter),
@@ -67,7 +68,7 @@ def size_home(
     )
     plan = solve(problem, solver)
     assert plan is not None  # there was no cutoff
-    without = bill(tariff, Usage(calendar, meters.import_kwh))
+    without = bill(tariff, Usage(calendar, meters.import_kwh), signals)
     notes += [*without.notes, *terms.approximations]
     if plan.gap > 1e-4:
         notes.append(
@@ -97,7 +98,7 @@ def _one_year_of_demand(meter: Path, options: ReadOptions) -> Meters:
     calendar = meters.calendar
     if calendar.years < 1:
         raise InputError(
-            f"{meter} covers {calendar.days:.0f} days, and sizing needs a whole year. Give more data."
+            f"{meter} covers {calendar.days:.0f} days. Sizing needs a whole year of data."
         )
     if calendar.years == 1:
         return meters

@@ -1,6 +1,6 @@
 """The look that all charts share, in the report and in the app."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from html import escape
 
 import pandas as pd
@@ -85,7 +85,7 @@ def bars(
     x_title: str,
     y_title: str,
     categories: Iterable[object],
-    series: dict[str, Iterable[float]],
+    series: Mapping[str, Iterable[float]],
     colours: dict[str, str] | None = None,
 ) -> go.Figure:
     """Grouped bars: one of each series in each category."""

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from ..agents.money import money, symbol
 from ..scenarios.result import Result
 from .charts import bars, colour
-from .section import Chart, Section, Table, number
+from .section import Chart, Section, Table, numbers
 
 MOST_HEADLINES = 3
 
@@ -24,7 +24,7 @@ def sections(result: Result) -> Iterator[Section]:
         return
     against = cases[0] if len(cases) > 1 else "period 1"
     colours = {case: colour(index) for index, case in enumerate(cases)}
-    cuts = {by: rows for by, rows in compared.groupby("by")}
+    cuts = dict(list(compared.groupby("by")))
     charts = []
     if "decile" in cuts:
         deciles, axis = cuts["decile"], "Decile of consumption (1 uses least)"
@@ -47,21 +47,25 @@ def sections(result: Result) -> Iterator[Section]:
         )
     yield Section(
         "Winners and losers",
-        [
-            f"Each customer's cost, its bill plus its equipment, in the last period against {against}."
-        ],
+        [f"Each customer's bill plus equipment, in the last period against {against}."],
         charts,
         [Table("By group", _by_group(groups, symbol(currency)))],
-        [
-            f"{f'Under {row["case"]}, ' if len(cases) > 1 else 'In the end, '}{row['winners']:,} of "
-            f"{row['customers']:,} customers pay less than {'under' if len(cases) > 1 else 'in'} "
-            f"{against}, and {row['losers']:,} pay more. For eight in ten, the change lies between "
-            f"{money(row['change_10th_percentile'], currency)} and "
-            f"{money(row['change_90th_percentile'], currency)}."
-            for row in cuts["all"].to_dict("records")
-            if len(cuts["all"]) <= MOST_HEADLINES and row["customers"] >= 10
-        ],
+        list(_headlines(cuts["all"], cases, currency)),
     )
+
+
+def _headlines(totals: pd.DataFrame, cases: list[str], currency: str) -> Iterator[str]:
+    for row in totals.to_dict("records") if len(totals) <= MOST_HEADLINES else ():
+        if row["customers"] >= 10:
+            when, than = "In the end", "in period 1"
+            if len(cases) > 1:
+                when, than = f"Under {row['case']}", f"under {cases[0]}"
+            yield (
+                f"{when}, {row['winners']:,} of {row['customers']:,} customers pay less than "
+                f"{than}, and {row['losers']:,} pay more. For eight in ten, the change lies "
+                f"between {money(row['change_10th_percentile'], currency)} and "
+                f"{money(row['change_90th_percentile'], currency)}."
+            )
 
 
 def _bars(
@@ -80,7 +84,7 @@ def _charges_against_peak(rows: pd.DataFrame, by: str, axis: str, colours: dict[
     return Chart(
         f"Share of charges less share of the peak, by {by}",
         _bars(rows, "excess", axis, "Percentage points", colours),
-        "Above zero, customers pay more of the charges than they cause of the feeder's highest load.",
+        "Above zero, customers pay more of the charges than they draw of the feeder's peak.",
         wide=True,
     )
 
@@ -90,11 +94,11 @@ def _by_group(groups: pd.DataFrame, unit: str) -> pd.DataFrame:
         {
             "Case": groups["case"],
             "Group": groups["part"],
-            "Customers": groups["customers"].map(number),
-            "Winners": groups["winners"].map(number),
-            "Losers": groups["losers"].map(number),
-            f"Mean change, {unit}": groups["mean_change"].map(lambda change: number(change, 2)),
-            "Share of charges, %": groups["share_of_charges"].map(lambda s: number(100 * s, 1)),
-            "Share of peak, %": groups["share_of_peak"].map(lambda s: number(100 * s, 1)),
+            "Customers": numbers(groups["customers"]),
+            "Winners": numbers(groups["winners"]),
+            "Losers": numbers(groups["losers"]),
+            f"Mean change, {unit}": numbers(groups["mean_change"], 2),
+            "Share of charges, %": numbers(100 * groups["share_of_charges"], 1),
+            "Share of peak, %": numbers(100 * groups["share_of_peak"], 1),
         }
     )

@@ -1,4 +1,4 @@
-"""The report of a run. Each part of the model adds the sections that the result gives it cause for."""
+"""The report of a run. Each part adds its sections where the result has something for them."""
 
 from importlib import import_module
 from importlib.metadata import version
@@ -28,8 +28,9 @@ def _about(result: Result) -> Section:
     method = (
         f"Simulated by Tarifflab {version('tarifflab')} with seed {scenario.seed}. A period is "
         f"{calendar.length_days} day{'s' * (calendar.length_days > 1)} in steps of "
-        f"{calendar.step_minutes} minutes, and amounts are per period. Energy and money were checked "
-        "to balance in every period. To get these numbers again, run the scenario.yaml beside this report."
+        f"{calendar.step_minutes} minutes, and amounts are per period. Energy and money "
+        "balance in every period. To get these numbers again, run the scenario.yaml beside this "
+        "report."
     )
     return Section(
         "About this run", [" ".join(filter(None, (method, result.solver_summary))), *result.notes]

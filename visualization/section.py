@@ -1,6 +1,6 @@
 """The parts of a report. All text in them is plain text: the page escapes it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
@@ -36,6 +36,10 @@ class Section:
 
 def number(value: float, decimals: int = 0) -> str:
     return "–" if pd.isna(value) else f"{value:z,.{decimals}f}"
+
+
+def numbers(values: Iterable[float], decimals: int = 0) -> list[str]:
+    return [number(value, decimals) for value in values]
 
 
 def listed(names: Sequence[str]) -> str:

@@ -14,13 +14,13 @@ def summary_table(result: Result) -> pd.DataFrame:
     last, unit = result.summary, symbol(result.scenario.tariff.currency)
     columns = {
         "adopters": "Owners",
-        "pv_kwp": "PV, kWp",
-        "battery_kwh": "Batteries, kWh",
-        "peak_kw": "Peak, kW",
-        "consumer_bill": f"Consumer's bill, {unit}",
-        "cross_subsidy": f"Cross-subsidy, {unit}",
-        "dso_balance": f"DSO's balance, {unit}",
-        "system_cost": f"System cost, {unit}",
+        "pv_kwp": "PV (kWp)",
+        "battery_kwh": "Battery (kWh)",
+        "peak_kw": "Peak (kW)",
+        "consumer_bill": f"Consumer bill ({unit})",
+        "cross_subsidy": f"Cross subsidy ({unit})",
+        "dso_balance": f"DSO balance ({unit})",
+        "system_cost": f"System cost ({unit})",
     }
     cells = {"Case": last.index.tolist()}
     for column, title in columns.items():
@@ -56,7 +56,8 @@ def headlines(result: Result) -> Iterator[str]:
         since = f". Since period 1 that is a change of {_span(growth, '{:+z.1%}'.format)}"
         ending = since if periods > 1 and len(growth) else ""
         yield _sentence(
-            f"a consumer who cannot invest {'ends up paying' if periods > 1 else 'pays'} {bill}{ending}"
+            f"a consumer who cannot invest {'ends up paying' if periods > 1 else 'pays'} "
+            f"{bill}{ending}"
         )
     if (last["cross_subsidy"].abs() >= 0.5).any():
         yield _sentence(

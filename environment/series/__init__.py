@@ -6,15 +6,16 @@ from typing import TYPE_CHECKING, Any
 from .options import ReadOptions
 
 if TYPE_CHECKING:
-    from .meters import Meters, read_meters, read_prices, read_pv
+    from .meters import Meters, read_meters
+    from .profiles import read_prices, read_pv
 
 __all__ = ["Meters", "ReadOptions", "read_meters", "read_prices", "read_pv"]
 
 _MODULES = {
     "Meters": "meters",
     "read_meters": "meters",
-    "read_prices": "meters",
-    "read_pv": "meters",
+    "read_prices": "profiles",
+    "read_pv": "profiles",
 }
 
 

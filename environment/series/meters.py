@@ -1,15 +1,45 @@
 """Meter readings of one or more customers, on one calendar."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Self
 
 import numpy as np
-import pandas as pd
 
 from ..arrays import FloatArray
 from ..calendar import Calendar
 from ..errors import InputError
-from .options import GUESS_ALL, ReadOptions
+from .alignment import Alignment, on_local_clock
+from .assembly import Reading
+from .channels import Channel, listed
+from .gaps import Filler, Gap
+from .options import GUESS_ALL, ReadOptions, remedy
+
+FLOWS = ("import", "export", "generation")
+
+
+@dataclass(frozen=True)
+class ColumnRead:
+    """How a column, or a kind of row, was understood."""
+
+    name: str
+    flow: str
+    unit: str
+    cumulative: bool
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What the file was like."""
+
+    source: str = "The meter readings"
+    columns: tuple[ColumnRead, ...] = ()
+    time_column: str = ""
+    stamps: str = "start"
+    gaps: tuple[Gap, ...] = ()
+    duplicates: int = 0
+    is_local: bool = True
+    """False if the calendar's zone is only the offset that the stamps carried."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,46 +51,152 @@ class Meters:
     import_kwh: FloatArray | None
     export_kwh: FloatArray | None = None
     generation_kwh: FloatArray | None = None
+    """Measured apart. Beside it, and with no exports, `import_kwh` is the whole demand."""
     notes: tuple[str, ...] = ()
+    """A sentence on each assumption, gap and fill, to show to the user."""
+    origin: Origin = Origin()
 
-    def on(self, calendar: Calendar) -> "Meters":
-        """The same readings on another calendar."""
-        if not calendar.starts.equals(self.calendar.starts):
-            raise InputError("The series is on another calendar.")
-        return self
+    def on(self, calendar: Calendar) -> Self:
+        """The same readings on another calendar, keeping weekdays and local hours.
+
+        Each day takes its own date if the readings cover them all, and otherwise the day with the
+        same weekday that is nearest in the year. Too short a span is refused.
+        """
+        if calendar is self.calendar:
+            return self
+        own = self.calendar if self.origin.is_local else on_local_clock(self.calendar, calendar)
+        alignment = Alignment(own, calendar, self.origin.source)
+        imports, exports, generation = (
+            None if kwh is None else alignment.energies(kwh)
+            for kwh in (self.import_kwh, self.export_kwh, self.generation_kwh)
+        )
+        notes, origin = (*self.notes, *alignment.notes), replace(self.origin, is_local=True)
+        return type(self)(calendar, self.names, imports, exports, generation, notes, origin)
 
 
 def read_meters(path: Path | str, options: ReadOptions = GUESS_ALL) -> Meters:
-    """Read a meter file."""
-    table = pd.read_csv(path, index_col=0, parse_dates=True)
-    step = (table.index[1] - table.index[0]) // pd.Timedelta(minutes=1)
-    start = pd.Timestamp(table.index[0]).tz_localize(options.timezone or "UTC")
-    calendar = Calendar.span(start, len(table), step)
-    values = np.ascontiguousarray(table.to_numpy(float).T)
-    if "import_kwh" in table:
-        return Meters(
-            calendar, (Path(path).stem,), values[:1], values[1:2] if len(values) > 1 else None
+    """Read a meter file, or a folder of them. Raises `InputError` rather than guess in silence."""
+    reading = Reading(Path(path), "meter", options)
+    calendar, names = reading.calendar, tuple(reading.customers)
+    filler = Filler(calendar, reading.source, options)
+    kwh: dict[str, FloatArray] = {}
+    without_imports = []
+    for index, (name, channels) in enumerate(reading.customers.items()):
+        flows = _flows(reading, filler, name, channels)
+        without_imports += [] if "import" in flows else [name]
+        for flow, series in flows.items():
+            if flow not in kwh:
+                kwh[flow] = np.zeros((len(names), len(calendar)))
+            kwh[flow][index] = series
+    notes = reading.findings.notes
+    if "import" in kwh and without_imports:
+        notes.append(f"No imports are given for {listed(without_imports)}: they count as zero.")
+    if kwh.keys() == {"import", "generation"}:
+        notes.append("Generation is measured apart: the imports are the whole demand, before it.")
+    if calendar.years < 1:
+        notes.append(f"The readings cover {calendar.days:.4g} days, which is less than a year.")
+    columns = dict.fromkeys(
+        ColumnRead(c.label, _direction(c), c.unit or "", bool(c.cumulative))
+        for c in reading.channels
+    )
+    origin = Origin(
+        source=reading.source,
+        columns=tuple(columns),
+        time_column=reading.channels[0].times.stamps.label,
+        stamps=reading.stamps,
+        gaps=tuple(filler.gaps),
+        duplicates=reading.findings.duplicates,
+        is_local=reading.clock.is_local,
+    )
+    sentences = (*reading.findings.sentences(), *filler.sentence())
+    return Meters(
+        calendar,
+        names,
+        kwh.get("import"),
+        kwh.get("export"),
+        kwh.get("generation"),
+        sentences,
+        origin,
+    )
+
+
+def _direction(channel: Channel) -> str:
+    return channel.flow if channel.flow in ("export", "generation") else "import"
+
+
+def _flows(
+    reading: Reading, filler: Filler, name: str, channels: list[Channel]
+) -> dict[str, FloatArray]:
+    """One customer's imports, exports and generation: complete, and none of them negative."""
+    options, findings = reading.options, reading.findings
+    flows = {
+        flow: reading.series(own)
+        for flow in FLOWS
+        if (own := [channel for channel in channels if _direction(channel) == flow])
+    }
+    for flow, series in flows.items():
+        if flow != "import" and "import" in flows:
+            # Panels are put up, and their register starts, long after the meter's.
+            is_before = ~np.maximum.accumulate(~np.isnan(series)) & ~np.isnan(flows["import"])
+            if is_before.sum() * reading.calendar.step_hours > 1:
+                series[is_before] = 0
+                findings.tally(
+                    f"Intervals before any {flow}, counted as zero: {{}}.", is_before.sum()
+                )
+        filler.fill(series, name, flow)
+        if flow != "import" and series.max() <= 0 and series.min() < 0 and not options.sign:
+            findings.notes.append(f"The {flow} is written as negative numbers.")
+            flows[flow] = np.abs(series)
+    if flows.keys() == {"import", "generation"} and not options.generation_columns:
+        if _is_net_meter(flows["import"], flows["generation"]):
+            findings.notes.append(
+                "Consumption stops when generation is high, so generation is read as exports. "
+                f"If not, pass {remedy('generation_columns', 'NAME')}."
+            )
+            flows["export"] = flows.pop("generation")
+            for channel in channels:
+                channel.flow = "export" if channel.flow == "generation" else channel.flow
+    if "generation" in flows and (count := np.count_nonzero(flows["generation"] < 0)):
+        findings.tally("Negative generation (standby), counted as zero: {} intervals.", count)
+        flows["generation"] = np.maximum(flows["generation"], 0)
+    return _unsigned(reading, name, flows)
+
+
+def _is_net_meter(consumption: FloatArray, generation: FloatArray) -> bool:
+    """A home always uses something, but behind a net meter it imports nothing in full sun."""
+    if not (generation > 0).any():
+        return False
+    is_sunny = generation >= np.median(generation[generation > 0])
+    return bool((consumption[is_sunny] <= 0.02 * consumption.mean()).mean() > 0.5)
+
+
+def _unsigned(reading: Reading, name: str, flows: dict[str, FloatArray]) -> dict[str, FloatArray]:
+    """Split one signed series into imports and exports."""
+    sign = reading.options.sign
+    given = [flow for flow in ("import", "export") if flow in flows]
+    signed = [flow for flow in given if flows[flow].min() < 0]
+    if len(given) == 2 and signed:
+        if signed == ["export"] and flows["export"].max() <= 0:
+            return flows | {"export": np.abs(flows["export"])}
+        when = reading.calendar.starts[flows[signed[0]].argmin()]
+        raise InputError(
+            f'{reading.source}: the {signed[0]} of "{name}" is negative at {when:%Y-%m-%d %H:%M}, '
+            "though the other direction is given apart. Mend it, or name one signed column with "
+            f"{remedy('columns', 'NAME')}."
         )
-    return Meters(calendar, tuple(table.columns), values)
-
-
-def read_pv(
-    path: Path | str,
-    calendar: Calendar,
-    options: ReadOptions = GUESS_ALL,
-    notes: list[str] | None = None,
-) -> tuple[tuple[str, ...], FloatArray]:
-    """Names, and PV output in kWh per kWp."""
-    meters = read_meters(path, options).on(calendar)
-    assert meters.import_kwh is not None
-    return meters.names, meters.import_kwh
-
-
-def read_prices(
-    path: Path | str,
-    calendar: Calendar,
-    options: ReadOptions = GUESS_ALL,
-    notes: list[str] | None = None,
-) -> FloatArray:
-    """Prices per kWh."""
-    return read_pv(path, calendar, options)[1][0]
+    if len(given) != 1 or not (signed or sign):
+        return flows
+    net = flows[given[0]]
+    is_flipped = sign == "export-positive" if sign else given == ["export"]
+    net = -net if is_flipped else net
+    if sign is None:
+        if net[reading.calendar.minute_of_day < 4 * 60].sum() < 0 or net.max() <= 0:
+            raise InputError(
+                f'{reading.source}: "{name}" has signed values, and as read it would export at '
+                f"night. Say which way is positive: {remedy('sign', 'import-positive', 'export-positive')}."
+            )
+        reading.findings.notes.append(
+            f"Negative values are read as {'imports' if is_flipped else 'exports'}. If not, pass "
+            f"{remedy('sign', 'import-positive' if is_flipped else 'export-positive')}."
+        )
+    return flows | {"import": np.maximum(net, 0) + 0.0, "export": np.maximum(-net, 0) + 0.0}

@@ -1,0 +1,247 @@
+"""Finds the columns of a table that tell the time, and reads them as one stamp a row."""
+
+import re
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import BoolArray, FloatArray
+from ..errors import InputError
+from . import vocabulary as words
+from .cells import Codes, Column, combinations
+from .channels import Stamps
+from .dates import DAY, HOUR, Moments, counted_moment, moment, read_moments
+from .options import ReadOptions, remedy
+from .tables import Table
+from .vocabulary import fold, is_only, meaning, says
+
+type _Kind = Literal["stamp", "date", "clock", "count"]
+
+_NAMED_ZONES = {
+    "cet|cest|mez|mesz": "Europe/Brussels",
+    "eet|eest": "Europe/Helsinki",
+    "wet": "Europe/Lisbon",
+}
+
+
+@dataclass(frozen=True)
+class RowTimes:
+    """The stamp of each row of a table."""
+
+    stamps: Stamps
+    codes: Codes
+    is_valid: BoolArray
+    """For each stamp, whether it could be read."""
+    columns: list[Column]
+    """The columns that gave the stamps."""
+    spent: list[Column]
+    """Every column about time, none of which holds readings."""
+
+
+def kind_of(column: Column, is_named: bool = False) -> _Kind | None:
+    """Whether a column holds full stamps, dates, times of day or numbered intervals."""
+    cells, header = column.sample, column.header
+    if column.is_numeric:
+        if not is_named and (meaning(header).unit or meaning(header).is_foreign):
+            return None
+        if (
+            is_named
+            or not header
+            or any(says(w, header) for w in (words.TIME, words.START, words.END))
+        ):
+            if _most([moment(cell).has_date for cell in cells]):
+                return "stamp" if max(map(len, cells)) > 8 else "date"
+            if _most([counted_moment(cell).has_date for cell in cells]):
+                return "stamp" if any(counted_moment(c).second for c in cells) else "date"
+        is_count = (is_named or says(words.COUNT, header)) and not meaning(header).flow
+        is_whole = _most([cell.isdecimal() and len(cell) <= 4 for cell in cells])
+        return "count" if is_count and is_whole and len(column.coded[0]) > 2 else None
+    moments = [moment(cell) for cell in cells]
+    if _most([m.has_date for m in moments]):
+        later = [moment(cell) for cell in column.coded[0][:50]]
+        times = {m.second for m in (*moments, *later) if m.has_time}
+        return "stamp" if len(times) > 1 else "date"
+    if _most([m.has_time for m in moments]):
+        return "clock" if len(column.coded[0]) > 1 else None
+    return None
+
+
+def _most(truths: list[bool]) -> bool:
+    return 2 * sum(truths) > len(truths)
+
+
+def read_times(table: Table, options: ReadOptions, notes: list[str]) -> RowTimes:
+    named = [table.named(name) for name in options.time_columns]
+    parts = _date_parts(table)
+    kinds = {c: kind for c in table.columns if c not in parts and (kind := kind_of(c, c in named))}
+    spent = [*kinds, *parts]
+    if named and not set(named) & set(parts):
+        kinds = {column: kind for column, kind in kinds.items() if column in named}
+    if len(parts) >= 3 and not {"stamp", "date"} & set(kinds.values()):
+        kinds[_joined("{}-{}-{}", parts[:3])] = "date"
+    minutes = [c for c in table.columns if is_only(words.MINUTE, c.header) and c.is_numeric]
+    hours = [column for column, kind in kinds.items() if kind == "count"]
+    if minutes and hours:
+        spent += minutes
+        kinds[_joined("{}:{:0>2}", [hours[0], minutes[0]])] = "clock"
+    start, end = _start_and_end(kinds, table)
+    if len(start) == 2:
+        start[0] = _filled_down(*start)
+    codes, labels = combinations([*start, *end])
+    said = [
+        _at(_read(column, kinds.get(column, "date"), table, options, notes), label)
+        for column, label in zip([*start, *end], labels, strict=True)
+    ]
+    stamps, is_valid = _stamps(table, start, said[: len(start)], said[len(start) :], notes)
+    if kinds.get(start[-1]) == "count" and np.nanmin(said[1].second) > 0:
+        stamps.marks = "start" if says(words.START, start[-1].header) else "end"
+        stamps.wall -= int(np.nanmin(said[1].second)) * (stamps.marks == "start")
+    return RowTimes(stamps, codes, is_valid, start, spent)
+
+
+def _date_parts(table: Table) -> list[Column]:
+    """Columns of the year, month and day, in that order."""
+    parts = [
+        next((c for c in table.columns if is_only(part, c.header) and c.is_numeric), None)
+        for part in (words.YEAR, words.MONTH, words.DAY)
+    ]
+    return [c for c in parts if c and all(cell.isdecimal() and len(cell) < 5 for cell in c.sample)]
+
+
+def _joined(pattern: str, columns: list[Column]) -> Column:
+    codes, parts = combinations(columns)
+    labels = [[c.coded[0][at] for at in part] for c, part in zip(columns, parts, strict=True)]
+    texts = [pattern.format(*cells) for cells in zip(*labels, strict=True)]
+    return Column.of(", ".join(column.header for column in columns), texts, codes)
+
+
+def _filled_down(dates: Column, times: Column) -> Column:
+    """Some reports give the date only in the first row of each day."""
+    labels, codes = dates.coded
+    if "" not in labels:
+        return dates
+    is_blank = codes == labels.index("")
+    has_time = np.array([label[:1].isdigit() for label in times.coded[0]])[times.coded[1]]
+    if (is_blank & has_time).mean() < 0.5:
+        return dates
+    last = np.maximum.accumulate(np.where(is_blank, 0, np.arange(len(codes))))
+    return Column.of(dates.header, labels, np.where(has_time, codes[last], codes))
+
+
+def _is_end(column: Column) -> bool:
+    return says(words.END, column.header) and not says(words.START, column.header)
+
+
+def _start_and_end(kinds: dict[Column, _Kind], table: Table) -> tuple[list[Column], list[Column]]:
+    """The columns of the stamp, and those of the interval's end if the table gives both."""
+
+    def of(*wanted: _Kind) -> list[Column]:
+        found = [column for kind in wanted for column in kinds if kinds[column] == kind]
+        # Starts come first; then UTC, which has no hour that repeats; then the most detailed.
+        return sorted(
+            found,
+            key=lambda c: (
+                _is_end(c),
+                wanted.index(kinds[c]),
+                not says(words.START, c.header),
+                "utc" not in fold(c.header),
+                -round(np.log2(len(c.coded[0])) / 3),
+            ),
+        )
+
+    stamps, dates, clocks = of("stamp"), of("date"), of("clock") or of("count")
+    if stamps and dates and clocks and len(stamps[0].coded[0]) <= 2 * len(dates[0].coded[0]):
+        stamps = []  # such as the time at which each day was sent
+    if stamps:
+        start, others = stamps[:1], stamps[1:] + of("clock")
+    elif dates and clocks:
+        start, others = [dates[0], clocks[0]], of("clock")[1:]
+    elif dates:
+        raise InputError(
+            f'{table.source}: "{table.label(dates[0])}" has dates but no times of day, so these '
+            "are daily or monthly figures. Tariffs need readings every 5 to 60 minutes: export "
+            f"those, or name the date and time with {remedy('time_columns', 'NAME')}."
+        )
+    else:
+        raise InputError(
+            f"{table.source}: no column holds dates. Name it with {remedy('time_columns', 'NAME')}."
+        )
+    if len(others) == 1 and not start[-1].header and len(start) == 1 == len(stamps) - 1:
+        return start, others
+    ends = [] if _is_end(start[-1]) else [column for column in others if _is_end(column)]
+    return start, ends[:1]
+
+
+def _read(
+    column: Column, kind: _Kind, table: Table, options: ReadOptions, notes: list[str]
+) -> Moments:
+    labels = column.coded[0]
+    if kind != "count":
+        return read_moments(labels, options.day_first, table.source, notes)
+    counts = np.array([float(label) if label.isdecimal() else np.nan for label in labels])
+    nothing, most = np.full(len(counts), np.nan), np.nanmax(counts)
+    for per_hour in (1, 2, 4, 6, 12):
+        if 23 * per_hour - 1 <= most <= 25 * per_hour:
+            return Moments(nothing, counts * HOUR / per_hour, nothing, nothing, nothing)
+    if 2300 <= most <= 2400:  # such as 1730
+        second = counts // 100 * HOUR + counts % 100 * 60
+        return Moments(nothing, second, nothing, nothing, nothing)
+    raise InputError(
+        f'{table.source}: "{column.header}" counts to {most:.0f}, which is not a day of hours, '
+        f"half-hours or quarter-hours. Name the date and time with {remedy('time_columns', 'NAME')}."
+    )
+
+
+def _at(moments: Moments, labels: Codes) -> Moments:
+    return Moments(*(array[labels] for array in vars(moments).values()))
+
+
+def _stamps(
+    table: Table, columns: list[Column], start: list[Moments], end: list[Moments], notes: list[str]
+) -> tuple[Stamps, BoolArray]:
+    day, clock = start[0].day, start[-1]
+    # Spreadsheets drop 00:00 from a full stamp.
+    second = np.nan_to_num(clock.second) if len(start) == 1 else clock.second.copy()
+    is_valid = ~np.isnan(day + second)
+    if end:
+        days_later = np.nan_to_num(end[0].day - day)
+        until = np.where(np.isnan(end[0].day), end[0].second, np.nan_to_num(end[0].second))
+    else:
+        days_later, until = clock.days_later, clock.until
+    length = days_later * DAY + until - second
+    length = np.where(length < -2 * HOUR, length + DAY, length)
+    label = ", ".join(map(table.label, columns))
+    marks = None
+    if np.isfinite(length).any() or says(words.START, columns[-1].header):
+        marks = "start"
+    elif _is_end(columns[-1]):
+        marks = "end"
+    if marks != "start" and _midnight_ends_day(day[is_valid], second[is_valid]):
+        notes.append("00:00 follows the evening of the same date, so it is read as 24:00.")
+        second[second == 0] = DAY
+    counts_hours = marks != "start" and bool((second[is_valid] >= DAY).any())
+    offset = clock.offset
+    header = fold(label)
+    if re.search(r"\b(utc|gmt)\b", header) and not re.search(r"\b(bst|local)\b", header):
+        ahead = re.search(r"(?:utc|gmt) ?([-+]\d\d?)(?::(\d\d))?", label.lower())
+        hours = int(ahead[1]) + np.copysign(int(ahead[2] or 0) / 60, int(ahead[1])) if ahead else 0
+        offset = np.where(np.isnan(offset), hours * HOUR, offset)
+    named = (zone for name, zone in _NAMED_ZONES.items() if re.search(rf"\b({name})\b", header))
+    wall = np.where(is_valid, day * DAY + second, 0).astype(np.int64)
+    stamps = Stamps(table.source, wall, offset, length, "end" if counts_hours else marks, label)
+    stamps.zone = table.zone or next(named, None)
+    if counts_hours or (len(columns) == 2 and columns[1].is_numeric and np.nanmin(second) > 0):
+        stamps.day_ends = pd.Series(second).groupby(day).transform("max").to_numpy(float)
+        stamps.midnight = np.nan_to_num(day * DAY).astype(np.int64)
+    return stamps, is_valid
+
+
+def _midnight_ends_day(day: FloatArray, second: FloatArray) -> bool:
+    """Whether, in the order of the file, 00:00 stands next to the late evening of its own date."""
+    if len(day) < 24 or np.median(np.abs(np.diff(second))) > HOUR:
+        return False
+    pairs = (np.diff(day) == 0) & (np.abs(np.diff(second)) >= DAY - HOUR)
+    pairs &= (second[1:] == 0) | (second[:-1] == 0)
+    return bool(2 * pairs.sum() > (second == 0).sum())

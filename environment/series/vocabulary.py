@@ -1,0 +1,168 @@
+"""What the words in column names mean, in the main European languages.
+
+Words are lower case without accents; `*` stands for any letters and `_` for a space.
+"""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Literal
+
+from .options import UNITS, Unit
+
+type Flow = Literal["import", "demand", "net", "export", "generation"]
+"""`demand` is a word such as consumption: imports, unless the file has a column for those."""
+
+
+def _words(text: str) -> re.Pattern[str]:
+    words = sorted(text.split(), key=len, reverse=True)
+    choices = "|".join(re.escape(w).replace(r"\*", "[a-z]*").replace("_", " ") for w in words)
+    return re.compile(rf"(?<![a-z])(?:{choices})(?![a-z])")
+
+
+IMPORT = _words("""import* offtake from_grid from_the_grid grid_consumption grid_use* delivered
+    purchase* bought withdraw* afname* afgenomen levering geleverd *bezug* bezogen* restverbrauch
+    prelev* soutir* achat* consumo_registado pobor* pobran* odber* odjem* uttak uttag kjop kopt
+    osto* ostettu vetelez* aplus""")
+DEMAND = _words("""consum* consom* usage use used load demand gc cl *verbruik* *verbrauch* lastgang
+    forbruk* forbrug* forbrukning* *kulutus* zuzyci* spotreb* fogyaszt* poraba potrosnja tarbimine
+    paterin* suvartoj*""")
+EXPORT = _words("""export* inject* injec* iniezion* inyec* feed_in feedin fed_in to_grid to_the_grid
+    received return* sold surplus terug* *einspeis* eingespeist* ruckliefer* uberschuss* exceden*
+    *vertid* vertido immess* immission* oddan* oddaj* dodavk* *mating inmatning* levert_til salg
+    solgt sald myynti myyty *syotto betapl* aminus""")
+GENERATION = _words("""generat* generac* generad* gerac* produc* produk* produz* prodott* solar pv
+    photovolta* fotovolta* yield gg opwek* opgewekt* *erzeug* ertrag *tuotanto vyrob* termel*""")
+NET = _words("net netto nette neto neta saldo balance bilans")
+VALUE = _words("""value* valeur* valor* *wert werte waarde* wartosc verdi vaerdi varde hodnota ertek
+    volum* quantit* cantidad *menge mengde maengde mangd maara kvantitet hoeveelheid energ* power
+    puissance *leistung vermogen potenc* potenza moc effekt read reading* state amount
+    electricity elektriciteit strom""")
+REGISTER = _words("""cumul* kumul* acumul* register* index *zahlerstand* *zaehlerstand* *stand
+    *standen *stilling *stallning odometer counter reading* lectura lettura leitura total* sum
+    state lifetime""")
+BAND = _words("""day night peak offpeak off_peak on_peak shoulder high low normal dal piek dag nacht
+    normaal hoog laag jour nuit hp hc pleine* creuse* tag ht nt hochtarif niedertarif punta llano
+    valle vazio cheia* ponta natt nat controlled_load cl""")
+NUMBERED_BAND = re.compile(r"\b(?:t|f|l|tarif+|tarief|rate|phase) ?[1-3]\b")
+TOTAL = _words("""*total* totaal sum summe somme suma summa gesamt* einheitstarif razem yhteensa
+    i_alt celkem average mean""")
+PRICE = _words("""price* prix preis* *preis prijs *prijs precio* prezz* preco pris *pris hinta cena
+    spot* rate tarif* day_ahead lmp""")
+MONEY = _words("""cost* cout kost* coste custo koszt* charge charges bedrag montant betrag importe
+    importo eur euro* usd gbp chf nok sek dkk pln czk huf aud cad""")
+CENTS = _words("ct cts cent cents centimes c p pence ore snt rp gr")
+FOREIGN = _words("""*varh kvar var kva kvah va reactiv* reaktiv* reattiv* reactie* blind* indu*tiv*
+    capacitiv* kapazitiv* biern* volt* spannung tension current amp amps ampere* hz frequency factor
+    temp temperat* lampotila humidity irradia* gas gaz therm therms ccf m3 water wasser co2 carbon
+    emission* battery batter* soc self_consum* autoconsum* eigenverbrauch eigendeckung max maxim*
+    minimum duration duree dauer length resol* capacity postcode zip latitude longitude intraday
+    percent* weekday week""")
+REMARK = _words("""*status* statut estado stato stan qualit* kvalit* kwalit* laatu calidad flag*
+    valid* note notes comment* remark* descri* omschrijving bemerkung* metod* method* ersatzwert
+    estimated group segment class acorn* address adres* version""")
+KIND = _words("""*type typ tipo *tyyppi kind categor* register* registre rodzaj direction richting
+    richtung sens channel kanal obis* entity sensor statistic""")
+CUSTOMER = _words("""customer* client* cliente* consumer kunde* klant* klient* household* home house
+    dwelling building site premise* account user name id lclid dataid mprn mpan nmi ean* cups pod
+    prm pdl cpe ppe esiid *zahlpunkt* *zaehlpunkt* malepunkt* maalepunkt* mittauspiste* *point
+    anlage* anlaggning*""")
+METER = _words("meter* serial zahler* zaehler* compteur contador contatore licznik")
+START = _words("""start* *start begin* *beginn from von ab van vanaf debut desde inicio inizio dal
+    fra fran od alku* alkaa""")
+END = _words("""end ends ending ended enddat* endtime enduhrzeit endzeit* ende until to till til bis
+    tot eind* fin hasta fim fine slut* do loppu* paatty* horodate messzeitpunkt ablesezeitpunkt""")
+TIME = _words("""*time* *date* *datum* *zeit* *tijd* tid *tidspunkt* *aika czas data dato fecha dia
+    day jour giorno tag dag horodat* epoch unix* ts utc mtu""")
+COUNT = _words("""hour* hr he hora* ora ore heure* stunde uur time timme tunti godz* hodina period*
+    interval* position slot quarter kwartier viertelstunde""")
+YEAR = _words("year yr jahr jaar annee an ano anno rok ar vuosi")
+MONTH = _words("month monat maand mois mes mese miesiac maned manad kuukausi")
+DAY = _words("day tag dag jour dia giorno dzien paiva")
+MINUTE = _words("minute* minuut minuto min")
+NOTHING_USED = _words("""no_consumption geen_verbruik pas_de_consommation aucune_consommation
+    kein_verbrauch""")
+_FILLER = _words("""active activ* actief attiva ativa aktiv* wirk* czynna interval* in en em of the
+    per de du van der grid meter metered measured gemessen* unit units uom einheit eenheid unite
+    unidad mean average avg electric hh half hour hourly kwp sensor ae""")
+_UNIT = re.compile(r"(?<![a-z])(?:[km]?wh?|(?:kilo|mega)?watts?(?: ?hours?)?)(?![a-z])|[km]wh\b")
+_OBIS = re.compile(r"(?<![\d.])([1-8])\.(8|9|29)\.(\d)(?![\d.])")
+_LETTERS = str.maketrans({"ø": "o", "æ": "ae", "ł": "l", "€": " eur ", "$": " usd ", "£": " gbp "})
+
+
+@lru_cache(maxsize=4096)
+def fold(text: str) -> str:
+    """`text` as the vocabulary spells it: "Zählerstand_kWh" gives "zahlerstand kwh"."""
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", unicodedata.normalize("NFKD", text))
+    text = re.sub(r"(?<![A-Za-z])(?:E?A\+|\+A)(?!\w)", " aplus ", text)
+    text = re.sub(r"(?<![A-Za-z])(?:E?A-|(?<!\w)-A)(?!\w)", " aminus ", text)
+    text = "".join(c for c in text.casefold().translate(_LETTERS) if not unicodedata.combining(c))
+    return " ".join(re.findall(r"[^\W_]+", text))
+
+
+def says(words: re.Pattern[str], text: str) -> bool:
+    return words.search(fold(text)) is not None
+
+
+def is_only(words: re.Pattern[str], text: str) -> bool:
+    return words.fullmatch(fold(text)) is not None
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """What a column name, or a label in a row, says about the values."""
+
+    flow: Flow | None
+    unit: Unit | None
+    is_value: bool
+    """It has a word such as value, volume or energy."""
+    is_foreign: bool
+    """It is about something else: reactive energy, gas, temperature."""
+    is_band: bool
+    """It is one part of a flow, such as the night rate."""
+    rest: str
+    """The words that the vocabulary does not know, which may name a customer."""
+
+
+@lru_cache(maxsize=4096)
+def meaning(text: str) -> Meaning:
+    obis = _OBIS.search(text)
+    words = rest = fold(_OBIS.sub(" ", text))
+    for known in (_UNIT, IMPORT, EXPORT, BAND, DEMAND, GENERATION, NET, VALUE, TOTAL, REGISTER):
+        rest = known.sub(" ", rest)
+    rest = " ".join(_FILLER.sub(" ", NUMBERED_BAND.sub(" ", rest)).split())
+    flow = _flow(words)
+    if obis:  # IEC 62056-61: 1 is import, 2 export, the others reactive; the last digit is the rate
+        flow = "import" if obis[1] == "1" else "export"
+    return Meaning(
+        flow=flow,
+        unit=_unit(text, words, rest),
+        is_value=bool(VALUE.search(words)),
+        is_foreign=bool(FOREIGN.search(words) or "%" in text or (obis and obis[1] > "2")),
+        is_band=bool(BAND.search(words) or NUMBERED_BAND.search(words) or (obis and int(obis[3]))),
+        rest=rest,
+    )
+
+
+def _flow(words: str) -> Flow | None:
+    imports, exports = IMPORT.search(words), EXPORT.search(words)
+    if imports:
+        return "net" if exports else "import"
+    if exports:
+        return "export"
+    if GENERATION.search(words):
+        return "export" if NET.search(words) else "generation"
+    if NET.search(words):
+        return "net"
+    return "demand" if DEMAND.search(words) else None
+
+
+def _unit(text: str, words: str, rest: str) -> Unit | None:
+    found = set()
+    for spelling in _UNIT.findall(words):
+        # A lone W among unknown words is more likely a name or a compass point.
+        if spelling != "w" or not rest or re.search(r"[(\[]\s*w\s*[)\]]|\bin w$", text.lower()):
+            short = re.sub(r"ilo|ega|atts?|ours?| ", "", spelling)
+            found.add(short + "h" * bool(re.search(rf"\b{short} h\b", words)))
+    return next((unit for unit in UNITS if found == {unit.lower()}), None)

@@ -221,10 +221,10 @@ def _show_bills(statement: Statement) -> None:
     ]
     totals = [("total", [*(period["total"] for period in periods), statement["total"]])]
     sections = [volumes, lines, totals, _credit_rows(periods)]
-    headers = [*(period["period"] for period in periods), "all"]
+    headers = [*(period["period"].replace(" to ", "\nto ") for period in periods), "all"]
 
     labels = max(len(label) for section in sections for label, _ in section)
-    widest = max(*map(len, headers), *(len(_money(row[-1])) for _, row in volumes + lines + totals))
+    widest = max(len("to 2024-01"), *(len(_money(row[-1])) for _, row in volumes + lines + totals))
     across = max(1, (out.width - labels - 2) // (widest + 3))
     scheme = statement["export_scheme"].replace("_", " ")
     out.print(statement["name"] or statement["tariff"], style="bold")

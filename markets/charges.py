@@ -10,7 +10,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from ..environment.settings import InputPath, Settings, Share
-from .windows import Months, Window
+from .windows import Months, Window, hidden
 
 Party = Literal["supplier", "dso", "state"]
 PARTIES: tuple[Party, ...] = ("supplier", "dso", "state")
@@ -112,12 +112,20 @@ class Rate(_Priced, Window):
         return self._times(factor, "per_kwh", "blocks")
 
 
+def _all_in_use(rates: tuple[Rate, ...]) -> tuple[Rate, ...]:
+    if (index := hidden([rate.times for rate in rates])) is not None:
+        raise ValueError(
+            f"rate {index + 1} never applies, as earlier rates cover all its times. Put it first"
+        )
+    return rates
+
+
 class EnergyPrices(_Priced):
     """Prices of a kWh through time."""
 
     per_kwh: float | None = None
     """Price of a kWh at the times that no rate covers."""
-    rates: tuple[Rate, ...] = ()
+    rates: Annotated[tuple[Rate, ...], AfterValidator(_all_in_use)] = ()
     """Other prices for some times. Where they overlap, the first one counts."""
     series: InputPath | None = None
     """A file with a price per kWh for each interval, such as spot prices; added to the others."""
@@ -291,10 +299,16 @@ class Vat(_Charge):
     """Marks a percentage."""
     to: Party = "state"
     """Whose revenue it is."""
-    rate: float = Field(gt=-1, le=1)
+    rate: float
     """As a fraction: 0.19 for 19%."""
     of: tuple[str, ...] | None = None
     """The lines that it is due on. By default all but export payments and other percentages."""
+
+    @model_validator(mode="after")
+    def _is_a_fraction(self) -> Self:
+        if self.rate > 1:
+            raise ValueError(f'"rate" is {self.rate:.0%}. Write a fraction, as 0.19 for 19%')
+        return self
 
     def scaled(self, factor: float) -> Self:
         return self._times(factor, "rate")

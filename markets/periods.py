@@ -103,7 +103,7 @@ def _day_shares(calendar: Calendar) -> FloatArray:
         return _days_in_month(calendar)
     if calendar.is_sample:
         return calendar.weights * calendar.step_hours / 24
-    hours = np.bincount(calendar.day_index) * calendar.step_hours
+    hours = np.bincount(calendar.day_index).astype(float) * calendar.step_hours
     for end in (0, -1):  # only these can be parts of a day
         day = calendar.dates[end].item()
         hours[end] = len(Calendar.of_days(day, 1, calendar.timezone, 30)) / 2
@@ -112,7 +112,8 @@ def _day_shares(calendar: Calendar) -> FloatArray:
 
 def _days_in_month(calendar: Calendar) -> FloatArray:
     month = calendar.dates.astype("datetime64[M]")
-    return ((month + 1).astype("datetime64[D]") - month.astype("datetime64[D]")).astype(float)
+    following = month + np.timedelta64(1, "M")
+    return (following.astype("datetime64[D]") - month.astype("datetime64[D]")).astype(float)
 
 
 def _starts_a_month(calendar: Calendar) -> bool:

@@ -8,7 +8,7 @@ it gives money. On arrays of `Linear` expressions it records itself as a program
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from functools import reduce
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -186,7 +186,7 @@ def ratio(above: FloatArray, below: FloatArray) -> FloatArray:
 
 
 def _each(function: Callable[..., Any], *arrays: FloatArray | float) -> FloatArray:
-    return np.asarray(np.frompyfunc(function, len(arrays), 1)(*arrays))
+    return cast(FloatArray, np.frompyfunc(function, len(arrays), 1)(*arrays))
 
 
 def _programme_of(values: Iterable[Linear | float]) -> Programme | None:

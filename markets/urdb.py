@@ -189,7 +189,7 @@ def _is_nothing(value: Any) -> bool:
 
 def _energy(record: _Record) -> Iterator[Plain]:
     periods = record.structure("energyratestructure")
-    if periods:
+    if periods or not _is_nothing(record.get("energyweekdayschedule")):
         units = {tier["unit"] or "kWh" for tiers in periods for tier in tiers if tier["up_to"]}
         if len(units) > 1 or units - {"kWh", "kWh daily"}:
             raise record.error(
@@ -269,7 +269,8 @@ def _capacity(record: _Record, name: str, tiers: list[Plain], unit_key: str) -> 
 
 
 def _demand(record: _Record) -> Iterator[Plain]:
-    if periods := record.structure("demandratestructure"):
+    periods = record.structure("demandratestructure")
+    if periods or not _is_nothing(record.get("demandweekdayschedule")):
         week = record.week("demand", len(periods))
         for number in np.unique(week):
             if any(tier["price"] for tier in periods[number]):

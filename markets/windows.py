@@ -1,7 +1,7 @@
 """When a price applies: hours of the day, types of day and months, on the local clock."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from datetime import date
 from functools import lru_cache
@@ -143,6 +143,21 @@ def covered(times: Times, calendar: Calendar, holidays: tuple[str, ...] = ()) ->
         inside &= parse_months(times.months)[calendar.month - 1]
     inside.flags.writeable = False
     return inside
+
+
+def hidden(schedule: Sequence[Times]) -> int | None:
+    """The index of the first times that earlier ones cover completely, if there are any."""
+    taken = np.zeros((12, HOLIDAY + 1, MINUTES_A_DAY), dtype=bool)
+    for index, times in enumerate(schedule):
+        own = np.ix_(
+            parse_months(times.months or "jan-dec"),
+            parse_days(times.days or "weekdays, weekends"),
+            parse_hours(times.hours or "00:00-24:00"),
+        )
+        if taken[own].all():
+            return index
+        taken[own] = True
+    return None
 
 
 def splits_intervals(times: Times, calendar: Calendar) -> bool:

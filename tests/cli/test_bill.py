@@ -1,0 +1,98 @@
+import json
+
+import pandas as pd
+import pytest
+from pytest import approx
+
+HOURS = pd.date_range("2023-01-01", periods=59 * 24, freq="h")
+
+
+@pytest.fixture
+def table(tmp_path):
+    def save(name, **columns):
+        pd.DataFrame({"time": HOURS, **columns}).to_csv(tmp_path / name, index=False)
+        return tmp_path / name
+
+    return save
+
+
+@pytest.fixture
+def solar_home(table):
+    noon = HOURS.hour == 12
+    return table("home.csv", import_kwh=0.5 * ~noon, export_kwh=4.0 * noon)
+
+
+@pytest.fixture
+def bill(cli):
+    def run(*arguments):
+        outcome = cli("bill", *arguments, "--timezone", "UTC", "--json")
+        assert outcome.code == 0, outcome.stderr
+        return json.loads(outcome.stdout)
+
+    return run
+
+
+def test_each_period_is_itemised(bill, solar_home):
+    answer = bill(solar_home, "--tariff", "flat")
+    assert answer["total"] == approx(59 * (11.5 * 0.22 - 4 * 0.04) + 10)
+    assert [period["period"] for period in answer["periods"]] == ["2023-01", "2023-02"]
+    for period in answer["periods"]:
+        assert period["total"] == approx(sum(period["lines"].values()))
+
+
+def test_several_tariffs_are_ranked(bill, cli, solar_home):
+    arguments = (solar_home, "--tariff", "flat", "--tariff", "net-metering")
+    assert [each["tariff"] for each in bill(*arguments)["ranking"]] == ["net-metering", "flat"]
+    assert "1. net-metering" in cli("bill", *arguments, "--timezone", "UTC").stdout
+
+
+def test_the_export_scheme_can_be_replaced(bill, solar_home):
+    def total(name, *flags):
+        return bill(solar_home, "--tariff", name, *flags)["total"]
+
+    assert total("flat", "--export", "net_metering") == total("net-metering")
+    assert total("flat", "--export", "{scheme: net_metering, carry: money}") == total(
+        "net-metering"
+    )
+    assert total("net-metering", "--export", "net_billing", "--export-price", 0.04) == total("flat")
+
+
+def test_pv_is_set_against_a_file_of_demand(bill, table):
+    demand = table("demand.csv", import_kwh=1.0)
+    pv = table("pv.csv", kwh_per_kwp=0.75 * (HOURS.hour == 12))
+    january = bill(demand, "--tariff", "flat", "--pv", pv, "--pv-kwp", 4)["periods"][0]
+    assert (january["import_kwh"], january["export_kwh"]) == (31 * 23, 31 * 2)
+
+
+def test_coincident_peaks_take_the_system_load_from_a_file(bill, solar_home, table, tmp_path):
+    (tariff := tmp_path / "tariff.yaml").write_text(
+        "charges: [{name: peak, kind: capacity, per_kw: 10, over: month, coincident_hours: 1}]"
+    )
+    load = table("system.csv", import_kwh=1.0 + (HOURS.hour == 10 + 2 * HOURS.month))
+    periods = bill(solar_home, "--tariff", tariff, "--system-load", load)["periods"]
+    assert [period["total"] for period in periods] == [0, 5]
+
+
+def test_names_stay_text(cli, solar_home, tmp_path):
+    (tariff := tmp_path / "tariff.yaml").write_text(
+        "name: '[/b]'\ncharges: [{name: '[red]x', kind: energy, per_kwh: 1}]"
+    )
+    shown = cli("bill", solar_home, "--tariff", tariff, "--timezone", "UTC").stdout
+    assert "[/b]" in shown
+    assert "[red]x" in shown
+
+
+@pytest.mark.parametrize(
+    ("flags", "remedy"),
+    [
+        (["--tariff", "cyprus-05"], "--pv-kwp"),
+        (["--tariff", "cyprus-05", "--pv-kwp", "-1"], "zero or more"),
+        (["--tariff", "flat", "--export", "net_billing"], "needs a price"),
+        (["--tariff", "flat", "--customer", "nobody"], 'no customer "nobody"'),
+        (["--tariff", "missing.yaml"], "no such file"),
+    ],
+)
+def test_bad_input_exits_2_with_a_remedy(cli, solar_home, flags, remedy):
+    outcome = cli("bill", solar_home, "--timezone", "UTC", "--json", *flags)
+    assert (outcome.code, outcome.stdout) == (2, "")
+    assert remedy in outcome.stderr

@@ -17,7 +17,7 @@ from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 from .errors import InputError, suggest
 from .text import read_text
 
-MOST_BYTES = 256 * 1024
+MOST_BYTES = 1024 * 1024
 MOST_NESTING = 32
 MOST_VALUES = 100_000
 """Counted with aliases expanded."""

@@ -61,7 +61,7 @@ class Scenario(Rules):
     """A bundled year, or an EPW, TMY3, PVGIS or NSRDB file."""
     feeder: FeederSettings = FeederSettings()
     """The grid."""
-    customers: dict[Name, Group] = Field(min_length=1, max_length=1000)
+    customers: dict[Name, Group] = Field(min_length=1, max_length=250)
     """Groups of customers, by name."""
     same_revenue_as: Tariff | None = None
     """Scale all charges of `tariff` so that at the start it raises what this tariff would."""

@@ -1,3 +1,5 @@
+import os
+import shutil
 import sys
 from dataclasses import dataclass
 from pathlib import Path
@@ -6,6 +8,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from tarifflab.cli.main import main
+from tarifflab.environment.documents import to_yaml
+from tarifflab.scenarios import Scenario
 
 settings.register_profile(
     "seeded",
@@ -45,3 +49,48 @@ def cli(monkeypatch, capsys):
         return Outcome(stop.value.code or 0, *capsys.readouterr())
 
     return run
+
+
+# Two summer weeks keep a run quick; costs are scaled to them.
+STREET = {
+    "format": 1,
+    "periods": 4,
+    "calendar": {"start": "2018-06-01", "days": 14, "timezone": "Europe/Brussels"},
+    "customers": {
+        "candidates": {"count": 12, "invests": True, "demand": {"kwh_per_year": 6000}},
+        "consumers": {"count": 20},
+    },
+    "tariff": {
+        "currency": "EUR",
+        "charges": [{"name": "energy", "kind": "energy", "per_kwh": 0.132}],
+        "export": {"scheme": "net_billing", "per_kwh": 0.04},
+    },
+    "dso": {"cost": {"per_kwh_of_demand": 0.08}, "shares": {"volumetric": 1}},
+}
+
+
+@pytest.fixture
+def street_file(tmp_path):
+    path = tmp_path / "street.yaml"
+    path.write_text(to_yaml(STREET), encoding="utf-8")
+    return path
+
+
+@pytest.fixture
+def street(street_file):
+    """A small scenario, with overrides: `street({"periods": 2})`."""
+    return lambda overrides=None: Scenario.load(street_file, overrides)
+
+
+@pytest.fixture(scope="session")
+def browser():
+    """The system's Chromium, headless. In CI its absence is a failure."""
+    from playwright.sync_api import sync_playwright
+
+    path = next(
+        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+    )
+    if path is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on the PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)

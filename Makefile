@@ -1,0 +1,39 @@
+BIN := .venv/bin
+UV := $(shell command -v uv 2>/dev/null || echo .uv/bin/uv)
+
+.PHONY: install demo app test lint benchmarks pins
+
+install: .venv/installed
+
+demo: install
+	$(BIN)/tarifflab run death-spiral --out results/demo --overwrite \
+		--set customers.candidates.count=50 --set customers.consumers.count=250
+
+app: install
+	$(BIN)/tarifflab app
+
+test: install
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/pyright
+
+benchmarks: install
+	$(BIN)/python benchmarks/all.py
+
+# Choose the newest versions that pyproject.toml allows, for every platform.
+pins: | $(UV)
+	$(UV) pip compile pyproject.toml --all-extras --group dev --universal --python-version 3.12 \
+		--upgrade --no-header --no-annotate --quiet --output-file constraints.txt
+
+# Without bytecode, imports take four times as long.
+.venv/installed: pyproject.toml constraints.txt | $(UV)
+	test -x $(BIN)/python || $(UV) venv --python '>=3.12' .venv
+	$(UV) pip install --python .venv --compile-bytecode --constraint constraints.txt \
+		--editable '.[app,cluster]' --group dev
+	touch $@
+
+.uv/bin/uv:
+	python3 -m pip install --quiet --target .uv uv || (python3 -m venv .uv && .uv/bin/pip install --quiet uv)

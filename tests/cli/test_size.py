@@ -1,0 +1,62 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+TARIFF = """\
+currency: EUR
+charges:
+  - {name: energy, kind: energy, per_kwh: 0.18}
+  - {name: evening, kind: energy, per_kwh: 0.12, hours: "17:00-22:00"}
+export: {scheme: net_billing, per_kwh: 0.04}
+"""
+
+
+@pytest.fixture
+def size(cli, tmp_path):
+    def size(demand_kwh, kwh_per_kwp, *flags):
+        time = pd.date_range("2018-01-01", periods=len(demand_kwh), freq="h", name="time")
+        pd.DataFrame({"import_kwh": np.asarray(demand_kwh)}, time).to_csv(tmp_path / "meter.csv")
+        pd.DataFrame({"kwh_per_kwp": np.asarray(kwh_per_kwp)}, time).to_csv(tmp_path / "pv.csv")
+        (tmp_path / "tariff.yaml").write_text(TARIFF)
+        files = [
+            tmp_path / "meter.csv",
+            "--pv",
+            tmp_path / "pv.csv",
+            "--tariff",
+            tmp_path / "tariff.yaml",
+        ]
+        return cli("size", *files, *flags)
+
+    return size
+
+
+def test_a_measured_home_gets_its_reference_size(size, shared_data):
+    demand, pv = (
+        pd.read_csv(shared_data / f"households/{name}_11_homes_2018.csv").b3
+        for name in ("demand", "pv")
+    )
+    answer = json.loads(size(demand, pv, "--json").stdout)
+    assert answer["annual_cost"] == approx(959.123, rel=1e-4)
+    assert (answer["pv_kwp"], answer["battery_kwh"]) == approx((7.29, 8.28), abs=0.1)
+    assert answer["solver"] == "fast"
+
+
+@pytest.mark.parametrize("days", [365, 400])
+def test_pv_is_sized_to_a_steady_daytime_load(size, days):
+    sun = np.tile(np.repeat([0, 0.4, 0], [9, 8, 7]), days)
+    answer = json.loads(
+        size(2 * sun, sun, "--json", "--set", "technology.battery.max_kwh=0").stdout
+    )
+    annuity = sum(1.02**-year for year in range(20))
+    assert answer["pv_kwp"] == approx(2, abs=1e-3)
+    assert answer["annual_cost"] == approx((2 * 1200 + 500) / annuity + 2 / 200, rel=1e-5)
+    assert answer["annual_cost_without"] == approx(0.18 * 0.8 * 8 * 365)
+
+
+def test_part_of_a_year_is_not_sized_as_a_year(size):
+    outcome = size(np.ones(24 * 30), np.zeros(24 * 30))
+    assert outcome.code == 2
+    assert "covers 30 days" in outcome.stderr

@@ -1,0 +1,73 @@
+import errno
+
+import pandas as pd
+import pytest
+
+from tarifflab.scenarios import InputError, Result, run
+
+HOSTILE = '=HYPERLINK("http://a.b")'
+
+
+@pytest.fixture
+def result(street):
+    return run(street({"periods": 2}))
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def test_a_saved_result_loads_whole(street, tmp_path):
+    result = run(street({"periods": 2, "cases": {HOSTILE: {}, "007": {}, "'=x": {}, "NA": {}}}))
+    result.save(tmp_path / "out")
+    loaded = Result.load(tmp_path / "out")
+    assert loaded.tables.keys() == result.tables.keys()
+    for name, table in result.tables.items():
+        pd.testing.assert_frame_equal(
+            loaded.tables[name], table, check_exact=True, check_dtype=False
+        )
+    assert pd.read_csv(tmp_path / "out" / "periods.csv").case[0] == f"'{HOSTILE}"
+
+
+def test_the_stored_scenario_gives_the_same_files(street, tmp_path):
+    policy = {"period": 2, "set": {"tariff.export": {"scheme": "none"}}, "grandfather": True}
+    run(street({"periods": 3, "cases": {"a": {"policies": [policy]}, "b": {}}})).save(
+        tmp_path / "a"
+    )
+    run(tmp_path / "a" / "scenario.yaml").save(tmp_path / "b")
+    assert contents(tmp_path / "a") == contents(tmp_path / "b")
+
+
+def test_a_result_is_not_overwritten_unasked(result, tmp_path):
+    result.save(out := tmp_path / "out")
+    with pytest.raises(InputError, match="--overwrite"):
+        result.save(out)
+    (out / "my notes.txt").write_text("mine")
+    result.save(out, overwrite=True)
+    assert (out / "my notes.txt").read_text() == "mine"
+
+
+def test_a_folder_of_other_files_is_never_replaced(result, tmp_path):
+    with pytest.raises(InputError, match="other files"):
+        result.save(tmp_path, overwrite=True)
+
+
+@pytest.mark.parametrize(
+    ("failure", "seen"),
+    [
+        (OSError(errno.ENOSPC, "No space left"), InputError),
+        (KeyboardInterrupt(), KeyboardInterrupt),
+    ],
+)
+def test_a_failed_save_harms_no_earlier_result(result, tmp_path, monkeypatch, failure, seen):
+    result.save(out := tmp_path / "results" / "out")
+    before = contents(out)
+
+    def fail(*_, **__):
+        raise failure
+
+    monkeypatch.setattr(pd.DataFrame, "to_parquet", fail)
+    with pytest.raises(seen):
+        result.save(out, overwrite=True)
+    assert contents(out) == before
+    assert list(out.parent.iterdir()) == [out]

@@ -1,0 +1,117 @@
+import pytest
+
+from tarifflab.scenarios import InputError, Scenario
+from tarifflab.scenarios.catalogue import bundled_files
+
+HEAD = "format: 1\ntariff: {currency: EUR, charges: [{name: energy, kind: energy, per_kwh: 0.2}]}\n"
+HOMES = "customers: {homes: {count: 2}}\n"
+
+
+@pytest.fixture
+def problems(tmp_path):
+    def load(text):
+        (path := tmp_path / "s.yaml").write_text(text, encoding="utf-8")
+        with pytest.raises(InputError) as caught:
+            Scenario.load(path)
+        return [problem.replace(f"{tmp_path}/", "") for problem in caught.value.problems]
+
+    return load
+
+
+def test_every_error_comes_at_once_with_its_line_and_remedy(problems):
+    found = problems(
+        HEAD
+        + """\
+customers:
+  homes:
+    count: -3
+    battery: {capacity_kw: 5}
+    demand: {file: nowhere.csv}
+dso:
+  shares: {volumetric: 0.5, fixed: 0.4}
+cases:
+  late: {perods: 3}
+"""
+    )
+    assert sorted(problem.split(":")[1] for problem in found) == ["11", "5", "6", "7", "9"]
+    expected = (
+        's.yaml:6: customers.homes.battery: unknown key "capacity_kw". Did you mean "capacity_kwh"?'
+    )
+    assert expected in found
+    assert 's.yaml:11: unknown key "perods". Did you mean "periods"?' in found
+    assert any("add up to 0.9" in problem for problem in found)
+    assert any("no file" in problem for problem in found)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("", "empty"),
+        ("- a list", "key: value"),
+        ("a: [1, 2\nb: 3", "s.yaml:2: unreadable YAML"),
+        ("seed: 1\nseed: 2", "duplicate"),
+        ("a: !!python/object/apply:os.getcwd []", "unreadable YAML"),
+        ("a: " + "[" * 5000 + "]" * 5000, "nested more than"),
+        ("a: &a [*a]", "nested more than"),
+        (
+            "a0: &a0 [1]\n"
+            + "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n},' * 9}]\n" for n in range(12)),
+            "aliases",
+        ),
+        ("#" * 2_000_000, "limit"),
+        (HEAD + "customers: {homes: {count: 200000}}", "intervals are over the limit"),
+        (HEAD + "customers: {homes: {count: 0}}", "no customers"),
+        (HEAD + HOMES + "periods: true", "true does not fit"),
+        (HEAD + HOMES + "adoption: {bias: .nan}", "finite"),
+        (HEAD + HOMES + "calendar: {timezone: Europe/Brusels}", "Europe/Brussels"),
+        (HEAD + HOMES + "weather: esen", '"essen"'),
+        (HEAD + HOMES + "dso: {shares: {fixed: 1}}", "no cost"),
+        (HEAD + HOMES + "dso: {shares: {energy: 1}, cost: {per_year: 1}}", "to: dso"),
+        (HEAD + HOMES + "dso: {shares: {fixd: 1}, cost: {per_year: 1}}", 'mean "fixed"'),
+        (HEAD + HOMES + "policies: [{period: 2, set: {seed: 2}}]", 'cannot change "seed"'),
+        (
+            HEAD + HOMES + "policies: [{period: 2, set: {adoption.bias: -1}}]",
+            "s.yaml:4: adoption.bias",
+        ),
+        (HEAD + HOMES + "cases: {a: {tariff.charges.enrgy.per_kwh: 1}}", 'mean "energy"'),
+        (HEAD + "customers: {a: {demand: {daily_kw: [1], kwh_per_year: 9}}}", "no effect"),
+        (HEAD.replace("format: 1", "format: 2") + HOMES, "format"),
+    ],
+    ids=lambda value: value[-30:],
+)
+def test_bad_input_is_refused_with_its_cause(problems, text, cause):
+    assert cause in "\n".join(problems(text))
+
+
+def test_a_dotted_key_replaces_and_a_nested_one_merges(street):
+    assert street({"dso.shares": {"fixed": 1}}).dso.shares == {"fixed": 1}
+    merged = street({"dso": {"shares": {"volumetric": 0.5, "fixed": 0.5}}}).dso
+    assert merged.cost.per_kwh_of_demand == 0.08
+    assert street({"tariff.charges.energy.per_kwh": 0.3}).tariff.charges[0].per_kwh == 0.3
+
+
+def test_overrides_win_over_cases(street):
+    scenario = street({"cases": {"a": {"periods": 2, "seed": 5}}}).updated({"periods": 3})
+    assert (scenario.case("a").periods, scenario.case("a").seed) == (3, 5)
+
+
+def test_overrides_reach_into_a_tariff_file_and_dotted_names(street, street_file):
+    (street_file.parent / "t.yaml").write_text(
+        "currency: USD\ncharges: [{name: kWh, kind: energy, per_kwh: 1}]"
+    )
+    case = {"tariff": "t.yaml", "tariff.charges.kWh.per_kwh": 2, "customers.St. Anne.count": 7}
+    street_file.write_text(HEAD + f"customers: {{St. Anne: {{}}}}\ncases: {{a: {case}}}")
+    found = Scenario.load(street_file).case("a")
+    assert (found.tariff.currency, found.tariff.charges[0].per_kwh) == ("USD", 2)
+    assert found.customers["St. Anne"].count == 7
+
+
+@pytest.mark.parametrize("name", bundled_files())
+def test_the_resolved_scenario_means_the_same(name, tmp_path):
+    scenario = Scenario.load(name)
+    (path := tmp_path / "resolved.yaml").write_text(scenario.to_yaml(), encoding="utf-8")
+    again = Scenario.load(path)
+    assert again.to_yaml() == scenario.to_yaml()
+    for case in scenario.case_names:
+        dumps = [each.case(case).model_dump(exclude={"policies"}) for each in (scenario, again)]
+        assert dumps[0] == dumps[1]

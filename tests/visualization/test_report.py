@@ -1,0 +1,29 @@
+from tarifflab.agents.money import money
+from tarifflab.scenarios import run
+from tarifflab.visualization.report import report
+from tarifflab.visualization.summary import headlines
+
+HOSTILE = "</script><img src=x onerror=alert(1)><a href='http://a.b'>x</a>"
+
+
+def test_the_opening_is_made_from_the_numbers(street):
+    result = run(street({"cases": {"VOL": {}, "FIX": {"dso.shares": {"fixed": 1}}}}))
+    bills = result.summary.consumer_bill.sort_values()
+    low, high = (f"{money(bill, 'EUR')} ({case})" for case, bill in bills.items())
+    assert f"between {low} and {high}" in " ".join(headlines(result))
+
+
+def test_the_report_draws_offline_and_names_stay_text(street, browser, tmp_path):
+    names = {"title": HOSTILE, "cases": {HOSTILE: {}, "FIX": {"dso.shares": {"fixed": 1}}}}
+    (path := tmp_path / "report.html").write_text(report(run(street(names))), encoding="utf-8")
+    page, trouble = browser.new_page(), []
+    page.on("pageerror", lambda error: trouble.append(error))
+    page.on("dialog", lambda dialog: trouble.append(dialog))
+    page.on("request", lambda request: request.url != path.as_uri() and trouble.append(request))
+    page.goto(path.as_uri())
+    page.wait_for_selector(".plot .main-svg")
+    assert page.locator(".plot").count() == page.locator(".js-plotly-plot").count() >= 12
+    assert page.locator("h1").inner_text() == HOSTILE
+    assert HOSTILE in page.locator(".legendtext").all_text_contents()
+    assert page.locator("img, svg a").count() == 0
+    assert not trouble

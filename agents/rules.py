@@ -1,6 +1,7 @@
 """The conditions that agents act under, all of which a policy may change during a run."""
 
 from ..environment.settings import Settings
+from ..markets.local_trade import Market
 from ..markets.losses import LossSettings
 from ..markets.tariff import Tariff
 from .adoption import Adoption
@@ -19,3 +20,5 @@ class Rules(Settings):
     """When customers invest."""
     losses: LossSettings = LossSettings()
     """Who the feeder's losses are put down to, and whether they pay."""
+    market: Market | None = None
+    """Trade between neighbours. By default there is none."""

@@ -26,12 +26,14 @@ from .rules import Rules
 
 if TYPE_CHECKING:
     from .dso import DSO
+    from .market_operator import MarketOperator
 
 
 class World(Model):
     """The state of a run. `scenarios.Simulation` fills it and schedules what happens in it."""
 
     dso: DSO
+    operator: MarketOperator
     flow: Flow
     """The last power flow."""
     ledger: Ledger

@@ -32,6 +32,7 @@ def check_books(world: World, allocation: Allocation) -> None:
         ),
         ("losses and their allocation", losses_kwh, allocated_kwh, losses_kwh),
         ("bills and revenue", ledger.total.sum(), world.dso.account.revenue + to_others, money),
+        ("payments between neighbours", np.sum(ledger.paid_to.get("neighbours", 0)), 0, money),
         (
             "bills and their lines",
             ledger.total.sum(),

@@ -80,7 +80,7 @@ def combined(
         for name, table in tables.items():
             parts[name].append(table.assign(case=case)[["case", *table.columns]])
     zone = scenario.calendar.timezone
-    for part in parts["intervals"]:  # cases may differ in zone, and a column has only one
-        part["time"] = part["time"].dt.tz_convert(zone)
+    for part in (part for each in parts.values() for part in each if "time" in part):
+        part["time"] = part["time"].dt.tz_convert(zone)  # cases may differ; a column has one
     joined = {name: pd.concat(each, ignore_index=True) for name, each in parts.items()}
     return Result(scenario, joined | {"bill_impact": bill_impact(joined["customers"])}, notes)

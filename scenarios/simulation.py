@@ -13,6 +13,7 @@ from ..agents.cohort import Schedule
 from ..agents.customers import Consumer, Prosumer, Storsumer
 from ..agents.dso import DSO
 from ..agents.ledger import Ledger
+from ..agents.market_operator import MarketOperator
 from ..agents.optimisation import Plan, Problem, solve_all
 from ..agents.statements import statements
 from ..agents.world import World
@@ -63,13 +64,16 @@ class Simulation(World):
         self.case, self.workers, self.cohorts = scenario, workers, population.cohorts
         self.notes = dict.fromkeys(population.notes)
         ours = (Consumer, Prosumer, Storsumer, DSO_CLASSES.get(scenario.dso.rule, DSO))
-        self.classes: dict[str, Any] = {each.kind: each for each in (*ours, *agents)}
+        self.classes: dict[str, Any] = {
+            each.kind: each for each in (*ours, MarketOperator, *agents)
+        }
         self.customers = [
             self.classes["consumer"](self, cohort, row)
             for cohort in self.cohorts
             for row in range(len(cohort))
         ]
         self.dso = self.classes["dso"](self)
+        self.operator = self.classes["market_operator"](self)
         self.datacollector = collectors.data_collector()
         self.solved: Counter[str] = Counter()
         """This period's optimisation problems, by solver."""
@@ -157,9 +161,11 @@ class Simulation(World):
         self._planned.clear()
         self._settled_days = 0
         self._make_offers()
+        self.operator.open()
         self.dso.announce()
 
     def decide_investments(self) -> None:
+        self.operator.forget_trade()
         candidates = [at for at, customer in enumerate(self.customers) if customer.may_invest]
         if not candidates:
             return
@@ -188,6 +194,7 @@ class Simulation(World):
         import_kwh, export_kwh, _ = self.calendar.total(self.sums_kwh)
         news = f"Customers import {import_kwh:,.0f} kWh and export {export_kwh:,.0f} kWh."
         self.log("Customers", "operation", news)
+        self.operator.clear()
 
     def end_day(self) -> None:
         self.dso.settle_day(self._settled_days)
@@ -224,7 +231,7 @@ class Simulation(World):
 
     def send_bills(self) -> None:
         self.signals = replace(self.signals, system_load_kw=self.net_load_kw)
-        self.ledger = self.with_losses(self.bill(), self.allocation)
+        self.ledger = self.operator.settle(self.with_losses(self.bill(), self.allocation))
         for customer, statement in zip(
             self.customers, statements(self, self.each(self.allocation.kwh)), strict=True
         ):

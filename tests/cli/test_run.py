@@ -71,7 +71,8 @@ def test_list_names_the_bundled_scenarios(cli):
 def test_one_core_and_all_cores_give_the_same_files(street_file, tmp_path):
     cores = os.sched_getaffinity(0)
     for name, allowed in (("one", {min(cores)}), ("all", cores)):
-        code = f"import os; os.sched_setaffinity(0, {allowed}); from tarifflab.cli.main import main; main()"
+        code = f"import os; os.sched_setaffinity(0, {allowed}); "
+        code += "from tarifflab.cli.main import main; main()"
         arguments = ["run", street_file, "--set", "calendar.days=365", "--out", name]
         subprocess.run([sys.executable, "-c", code, *arguments], cwd=tmp_path, check=True)
     for path in (tmp_path / "one").iterdir():

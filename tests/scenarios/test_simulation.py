@@ -134,7 +134,7 @@ def test_an_investor_keeps_its_id_and_bus_and_is_billed_what_it_planned(street):
     owner = model.customers[0]
     assert isinstance(owner, Storsumer)
     assert [(c.unique_id, c.name, c.cohort.buses[c.row]) for c in model.customers] == before
-    assert len(model.agents) == 32 + 1
+    assert len(model.agents) == 32 + 2  # with the DSO and the market operator
     assert owner.statement.bill + owner.statement.equipment_cost == approx(plan.cost)
 
 

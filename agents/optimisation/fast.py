@@ -1,12 +1,17 @@
 """The fast solver. It trusts nothing: a plan counts only if its own bill meets a lower bound."""
 
+from weakref import WeakKeyDictionary
+
 import numpy as np
 
 from ...environment.arrays import FloatArray
+from ...markets.terms import BillTerms
+from .coupled import CoupledSearch
 from .operation import CHARGE, DISCHARGE, EXPORT, GENERATION, IMPORT, metered
 from .preparation import is_coupled, setting_of, site_of, space_of
-from .problem import Plan, Problem, relative_gap
+from .problem import Plan, Problem, UnprovenError, relative_gap
 from .search import search
+from .totals import Totals
 
 LOOSEST_GAP = 2e-5
 LIMIT_TOLERANCE_KWH = 1e-6
@@ -14,8 +19,7 @@ TUNE = [0.3, 2.0, 1.0]
 PASSES = []
 
 
-class UnprovenError(Exception):
-    """The fast solver cannot prove a plan optimal, so a general solver must take over."""
+_totals: WeakKeyDictionary[BillTerms, Totals] = WeakKeyDictionary()
 
 
 def solve_fast(problem: Problem) -> Plan | None:
@@ -28,7 +32,13 @@ def solve_fast(problem: Problem) -> Plan | None:
     space = space_of(problem, setting.store, use_kwh, sun_kwh, peak_kwh)
 
     if is_coupled(problem.terms):
-        raise UnprovenError
+        if problem.terms not in _totals:
+            _totals[problem.terms] = Totals.of(problem.terms, problem.calendar)
+        months = problem.calendar.month_index
+        edges = np.searchsorted(months, np.arange(months[-1] + 2))
+        coupled = CoupledSearch(site, space, _totals[problem.terms], edges)
+        bound, point, flows = coupled.run(problem.cutoff)
+        PASSES.append(coupled.passes)
     else:
         if not setting.is_convex:
             raise UnprovenError("prices that need binaries")
@@ -40,7 +50,7 @@ def solve_fast(problem: Problem) -> Plan | None:
         floors = np.array(floors or [(-1e12, 0.0)])
         bound, point, flows, n = search(site, space, floors, float(problem.cutoff), *TUNE)
         PASSES.append(n)
-        coupling_cost = 0.0
+        coupled = None
     if bound >= problem.cutoff:
         return None
     if not flows.size:
@@ -49,6 +59,7 @@ def solve_fast(problem: Problem) -> Plan | None:
     energy_cost, peaks_kw, overshoot_kwh = metered(site, flows)
     pv_kwp, battery_kwh = float(point[0]), 0.0 if problem.fleet else float(point[1])
     terms = problem.terms
+    coupling_cost = coupled.coupling_cost(flows, peaks_kw) if coupled else 0.0
     cost = energy_cost + coupling_cost + terms.fixed + terms.per_kwp * pv_kwp
     cost += float((peaks_kw * terms.per_kw).sum())
     cost += problem.pv.cost(pv_kwp) + problem.storage.cost(battery_kwh)

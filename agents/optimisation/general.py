@@ -180,7 +180,7 @@ def _minimise(
 
 def _run_highs(programme: cp.Problem, seconds: float) -> str:
     data, chain, inverse = programme.get_problem_data(cp.HIGHS)
-    options = {"time_limit": seconds, "mip_rel_gap": MILP_GAP}
+    options = {"time_limit": seconds, "mip_rel_gap": MILP_GAP, "mip_feasibility_tolerance": 1e-9}
     _CVXPY_LOCK.release()
     try:
         solution = chain.solve_via_data(programme, data, solver_opts=options)

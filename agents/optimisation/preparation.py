@@ -10,7 +10,7 @@ from ...environment.arrays import FloatArray
 from ...markets.terms import BillTerms
 from .problem import Asset, Problem
 from .search import Space
-from .site import UNLIMITED, Grid, Prices, Site, Store
+from .site import UNLIMITED, Grid, Prices, Site, Store, frozen
 from .storage_value import price_levels
 
 LIMIT_PENALTY = 1e5
@@ -40,13 +40,6 @@ def is_coupled(terms: BillTerms) -> bool:
     return terms.coupling is not None or len(terms.per_kw) > FEW_PEAKS
 
 
-def frozen(values: FloatArray) -> FloatArray:
-    """A read-only, contiguous view: Numba compiles anew for each other kind of array."""
-    view = np.ascontiguousarray(values, dtype=float).view()
-    view.setflags(write=False)
-    return view
-
-
 def setting_of(problem: Problem, peak_kwh: float) -> Setting:
     hours = problem.calendar.step_hours
     strained = problem.fleet is not None or peak_kwh > problem.import_limit_kw * hours
@@ -64,12 +57,13 @@ def _setting(problem: Problem, strained: bool) -> Setting:
     prices = Prices(buy, sell, frozen(-terms.generation_per_kwh))
     store = _store(problem)
     grid = _grid(problem, store, strained)
+    penalty = np.repeat(grid.penalty, np.diff(grid.edges).astype(int))
     cheapest, best_paid = float(buy.min()), max(float(sell.max()), 0.0)
     return Setting(
         prices=prices,
         grid=grid,
         store=store,
-        levels=price_levels(prices, grid, store),
+        levels=price_levels(prices, penalty, grid.export_limit_kwh, store),
         flat_prices=(best_paid, cheapest) if best_paid <= cheapest else (),
         lowest_curtail=float(prices.curtail.min()),
         is_convex=bool(cheapest >= 0 and (sell <= buy).all()),

@@ -103,3 +103,7 @@ class Plan:
 
 def relative_gap(cost: float, lower_bound: float) -> float:
     return max(cost - lower_bound, 0.0) / max(abs(cost), 1.0)
+
+
+class UnprovenError(Exception):
+    """The fast solver cannot prove a plan optimal, so the general solver must take over."""

@@ -48,7 +48,7 @@ def search(
         _start_plane(space, planes[i])
         planes[i, 0] += energy_floors[i, 0]
         planes[i, 1] += energy_floors[i, 1]
-    lows, highs, deployment, bounds = _choices(space)
+    lows, highs, deployment, bounds = build_choices(space)
     points, seen = np.empty((4, size)), np.zeros(4, np.int64)
     centres, centre_costs, reach = np.empty((4, size)), np.full(4, UNLIMITED), np.full(4, REACH)
     trial, near_low, near_high = np.empty(size), np.empty(size), np.empty(size)
@@ -124,7 +124,7 @@ def _start_plane(space: Space, plane: FloatArray) -> None:
 
 
 @kernel
-def _choices(space: Space) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
+def build_choices(space: Space) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
     """Both, battery only, PV only, neither: boxes, deployment costs and first lower bounds."""
     lows, highs = np.empty((4, len(space.low))), np.empty((4, len(space.low)))
     deployment, bounds = np.zeros(4), np.full(4, -UNLIMITED)

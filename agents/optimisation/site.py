@@ -20,6 +20,13 @@ UNLIMITED = 1e15
 kernel = njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
 
 
+def frozen(values: FloatArray) -> FloatArray:
+    """A read-only, contiguous view: Numba compiles anew for each other kind of array."""
+    view = np.ascontiguousarray(values, dtype=float).view()
+    view.setflags(write=False)
+    return view
+
+
 class Prices(NamedTuple):
     """Per kWh, in each interval. Selling never pays more than buying costs."""
 

@@ -9,7 +9,6 @@ import numpy as np
 from ...environment.arrays import FloatArray
 from .site import (
     UNLIMITED,
-    Grid,
     Offers,
     Prices,
     Site,
@@ -26,12 +25,13 @@ MOST_LEVELS = 13
 SCRATCH_ROWS = 5
 
 
-def price_levels(prices: Prices, grid: Grid, store: Store) -> FloatArray:
+def price_levels(
+    prices: Prices, penalty: FloatArray, export_limit_kwh: float, store: Store
+) -> FloatArray:
     """`Site.levels`: the values at which charging or discharging starts to pay somewhere."""
     if store.kept < 1 or store.laps > 1:
         return np.empty(0)
-    penalty = np.repeat(grid.penalty, np.diff(grid.edges).astype(int))
-    curtails = (prices.curtail > prices.sell) | (grid.export_limit_kwh < UNLIMITED)
+    curtails = (prices.curtail > prices.sell) | (export_limit_kwh < UNLIMITED)
     offered = [prices.buy, prices.sell, prices.buy + penalty, prices.curtail[curtails]]
     distinct = np.unique(np.maximum(np.concatenate(offered), 0))
     to_charge = distinct / store.charge_efficiency

@@ -6,6 +6,9 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from ..environment.arrays import FloatArray
+from .day_ahead import plan_days
+from .fuzzy import battery_power_kw, fitted_ranges
+from .outlook import outlook_of
 
 if TYPE_CHECKING:
     from .customers import Storsumer
@@ -22,4 +25,24 @@ def self_consumption(owner: Storsumer) -> FloatArray:
     return owner.pv_output_kwh - owner.demand_kwh
 
 
-CONTROLLERS: dict[str, Controller] = {"self_consumption": self_consumption}
+def fuzzy(owner: Storsumer) -> FloatArray:
+    """Apply rules of thumb to forecasts of net demand and prices: Borquez et al. (2020)."""
+    outlook, group, hours = outlook_of(owner), owner.cohort.group, owner.model.calendar.step_hours
+    net_kw = (outlook.demand_kwh - outlook.pv_output_kwh) / hours
+    price, spread = outlook.buy_per_kwh, outlook.buy_per_kwh - outlook.sell_per_kwh
+    kw_per_kwh = max(group.battery.charge_kw_per_kwh, group.battery.discharge_kw_per_kwh)
+    mean_kw, power_kw = outlook.demand_kwh.mean() / hours, kw_per_kwh * owner.battery_kwh
+    ranges = fitted_ranges(group.fuzzy.ranges, mean_kw, price, spread, power_kw)
+    return battery_power_kw(group.fuzzy, ranges, net_kw, price, spread) * hours
+
+
+def day_ahead(owner: Storsumer) -> FloatArray:
+    """Plan each day for the lowest bill by the forecasts, and keep to the plan whatever comes."""
+    return plan_days(owner, outlook_of(owner))
+
+
+CONTROLLERS: dict[str, Controller] = {
+    "self_consumption": self_consumption,
+    "fuzzy": fuzzy,
+    "day_ahead": day_ahead,
+}

@@ -41,6 +41,7 @@ class DSO(Agent["World"]):
         demand_kwh = sum(cohort.profiles.plain_usage.imports_kwh.sum() for cohort in world.cohorts)
         return float(
             (cost.per_year + self.reinforcement_per_year) * world.calendar.years
+            + cost.per_day * world.calendar.days
             + cost.per_kwh_of_demand * demand_kwh
             + self.cost_of_losses()
         )

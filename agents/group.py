@@ -20,6 +20,7 @@ from ..environment.series import ReadOptions
 from ..environment.settings import InputPath, Settings
 from ..environment.vehicles import Fleet
 from .controllers import CONTROLLERS, OPTIMISING
+from .fuzzy_rules import Fuzzy
 from .optimisation import Asset
 from .technology import Technology
 
@@ -116,6 +117,8 @@ class Group(Settings):
     """Electric vehicles, charged when it is cheapest."""
     controller: Annotated[str, AfterValidator(_known_controller)] = OPTIMISING
     """What runs the battery: `optimising`, `self_consumption`, `fuzzy` or `day_ahead`."""
+    fuzzy: Fuzzy = Fuzzy()
+    """The ranges, sets and rules of the `fuzzy` controller."""
     import_limit_kw: PositiveFloat | None = None
     """The most that the connection may draw."""
     export_limit_kw: NonNegativeFloat | None = None

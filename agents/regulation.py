@@ -8,6 +8,7 @@ from pydantic import Field, NonNegativeFloat, field_validator, model_validator
 
 from ..environment.errors import suggest
 from ..environment.settings import Settings, Share
+from ..markets.ex_post import ExPost
 from ..markets.reinforcement import ReinforcementSettings
 from ..markets.tariff import Tariff
 
@@ -24,6 +25,8 @@ class DsoCost(Settings):
 
     per_year: NonNegativeFloat = 0
     """Sunk cost, as an amount."""
+    per_day: NonNegativeFloat = 0
+    """Sunk cost, as an amount for each day."""
     per_kwh_of_demand: NonNegativeFloat = 0
     """Sunk cost, per kWh of all customers' demand. PV and batteries do not lower it."""
     reinforcement: ReinforcementSettings | None = None
@@ -47,9 +50,13 @@ class Regulation(Settings):
     name of any of the tariff's charges that goes `to: dso`. They add up to 1."""
     time_of_use: tuple[TimeOfUse, ...] = ()
     """Levels of the `volumetric` fee."""
-    rule: Literal["balancing_account", "forecast_only", "as_published"] = "balancing_account"
+    rule: Literal["balancing_account", "forecast_only", "as_published", "ex_post"] = (
+        "balancing_account"
+    )
     """The allowed revenue: cost plus what is still owed; cost alone; or the rule printed by
-    de Villena et al. (2021), which diverges."""
+    de Villena et al. (2021), which diverges. Or `ex_post`: prices set after each day."""
+    ex_post: ExPost = ExPost()
+    """How the `ex_post` rule prices a day."""
     cost: DsoCost = DsoCost()
     """What the grid costs."""
 
@@ -63,6 +70,8 @@ class Regulation(Settings):
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:
+        if self.rule == "ex_post" and self.shares:
+            raise ValueError('the rule "ex_post" sets its own prices. Leave "shares" empty')
         if self.time_of_use and not self.shares.get("volumetric"):
             raise ValueError('"time_of_use" needs a volumetric fee. Give "shares.volumetric"')
         return self

@@ -1,5 +1,6 @@
 """The conditions that agents act under, all of which a policy may change during a run."""
 
+from ..environment.forecasts import Forecasts
 from ..environment.settings import Settings
 from ..markets.local_trade import Market
 from ..markets.losses import LossSettings
@@ -18,6 +19,8 @@ class Rules(Settings):
     """What PV and batteries cost."""
     adoption: Adoption = Adoption()
     """When customers invest."""
+    forecasts: Forecasts = Forecasts()
+    """How well the `fuzzy` and `day_ahead` controllers and an `ex_post` DSO see ahead."""
     losses: LossSettings = LossSettings()
     """Who the feeder's losses are put down to, and whether they pay."""
     market: Market | None = None

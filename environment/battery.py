@@ -38,7 +38,7 @@ class Battery(Settings):
         return (1 - self.self_discharge_per_hour) ** step_hours
 
     def follow(
-        self, wanted_kwh: FloatArray, capacity_kwh: float, step_hours: float
+        self, wanted_kwh: FloatArray, capacity_kwh: float, step_hours: float, start_kwh: float = 0.0
     ) -> tuple[FloatArray, FloatArray]:
         """Charge (+) and discharge (−) as wanted, as far as the limits allow.
 
@@ -52,6 +52,7 @@ class Battery(Settings):
             self.charge_efficiency,
             self.discharge_efficiency,
             self.kept(step_hours),
+            start_kwh,
         )
 
 
@@ -64,9 +65,9 @@ def _follow(
     charge_efficiency: float,
     discharge_efficiency: float,
     kept: float,
+    level_kwh: float,
 ) -> tuple[FloatArray, FloatArray]:
     taken_kwh, stored_kwh = np.empty(len(wanted_kwh)), np.empty(len(wanted_kwh))
-    level_kwh = 0.0
     for t, wanted in enumerate(wanted_kwh):
         level_kwh *= kept
         if wanted >= 0:

@@ -11,6 +11,7 @@ from ..agents.regulation import DsoCost
 from ..agents.rules import Rules
 from ..environment.documents import Keys
 from ..environment.errors import suggest
+from ..markets.ex_post import obstacles
 
 if TYPE_CHECKING:
     from .scenario import Scenario
@@ -33,6 +34,7 @@ def conflicts(scenario: Scenario) -> Conflicts:
             f"Use at most {1 / (scenario.periods - 1):.3g}, or fewer periods.",
         )
     yield from _fees(scenario)
+    yield from _ex_post(scenario)
     yield from _policies(scenario)
 
 
@@ -62,6 +64,19 @@ def _fees(scenario: Scenario) -> Conflicts:
     except ValidationError as error:
         for details in error.errors():
             yield ("dso", "time_of_use"), f"{details['msg'].removeprefix('Value error, ')}."
+
+
+def _ex_post(scenario: Scenario) -> Conflicts:
+    if ex_post := scenario.dso.rule == "ex_post":
+        yield from ((("dso", "rule"), cause) for cause in obstacles(scenario.tariff))
+        if scenario.same_revenue_as:
+            yield ("same_revenue_as",), "ex-post prices follow the cost, not a target. Remove this."
+    for index, policy in enumerate(scenario.policies):
+        for key, value in policy.set.items():
+            rule = value.get("rule") if isinstance(value, dict) else value
+            if key in ("dso", "dso.rule") and (rule == "ex_post") != ex_post:
+                cause = 'a run cannot move to or from the rule "ex_post". Compare them as cases.'
+                yield ("policies", index, "set", key), cause
 
 
 def _policies(scenario: Scenario) -> Conflicts:

@@ -12,6 +12,7 @@ import pandas as pd
 from ..agents.cohort import Schedule
 from ..agents.customers import Consumer, Prosumer, Storsumer
 from ..agents.dso import DSO
+from ..agents.ex_post_dso import ExPostDSO
 from ..agents.ledger import Ledger
 from ..agents.market_operator import MarketOperator
 from ..agents.optimisation import Plan, Problem, solve_all
@@ -29,7 +30,7 @@ from .scenario import Policy, Scenario
 PROBLEMS_A_BATCH = 256
 """Plans hold five series each, so a large population is solved a part at a time."""
 NEGLIGIBLE_GAP = 1e-4
-DSO_CLASSES: dict[str, type[DSO]] = {}
+DSO_CLASSES: dict[str, type[DSO]] = {"ex_post": ExPostDSO}
 """The rules that need a DSO of their own."""
 
 

@@ -17,6 +17,8 @@ from .ledger import Ledger
 from .trade_records import LocalTrade, record_trade
 
 if TYPE_CHECKING:
+    from .neighbourhood import Outcome
+    from .optimisation import Plan
     from .world import World
 
 ORDERS_AT_A_TIME = 250_000
@@ -32,10 +34,13 @@ class MarketOperator(Agent["World"]):
         super().__init__(model)
         self.trade: LocalTrade | None = None
         """What is on the meters as traded with neighbours."""
+        self.outcome: Outcome | None = None
+        """This period's equilibrium, once the operator or a leading DSO has found it."""
 
     def open(self) -> None:
         """Say what is due on local trade this period."""
         world, market = self.model, self.model.rules.market
+        self.outcome = None
         due = market.due_by_party if market else {}
         world.signals = replace(world.signals, due_on_local_trade=due)
         if market is None:
@@ -46,14 +51,27 @@ class MarketOperator(Agent["World"]):
         if self.trade:
             self._meter(None)
 
+    def joint_plans(self) -> list[Plan] | None:
+        """Every customer's sizes and schedule, if they are settled together and not one by one."""
+        world, market = self.model, self.model.rules.market
+        if self.outcome is None and market and market.is_equilibrium:
+            from .neighbourhood import Neighbourhood
+
+            neighbourhood = Neighbourhood.of(world, world.tariffs)
+            self.outcome = neighbourhood.with_regret(neighbourhood.clear())
+        return self.outcome.plans if self.outcome else None
+
     def clear(self) -> None:
         """Find this period's trades and prices, and put them on the meters."""
         market = self.model.rules.market
         if market is None:
             return
         rule = MECHANISMS[market.mechanism]
-        assert not isinstance(rule, Joint)
-        trade = self._match(market.mechanism, rule)
+        if isinstance(rule, Joint):
+            assert self.outcome and self.outcome.trade  # customers have followed `joint_plans`
+            trade = self.outcome.trade
+        else:
+            trade = self._match(market.mechanism, rule)
         self._meter(trade)
         record_trade(self.model, market.mechanism, trade)
 

@@ -1,0 +1,1 @@
+"""Many runs of one scenario: sweeps and replications, on this computer or on a cluster."""

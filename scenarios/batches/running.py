@@ -1,0 +1,78 @@
+"""Running a sweep: what is not yet in its folder, and then the tables of all of it."""
+
+from collections import Counter
+from collections.abc import Callable
+from contextlib import AbstractContextManager, closing, nullcontext
+from functools import partial
+from pathlib import Path
+
+from ...agents.optimisation.solving import usable_cores
+from ...environment.errors import InputError
+from .cluster import cluster
+from .folder import REPORT, Folder
+from .job import Performer, in_working_order
+from .local import perform_locally
+from .plan import Plan, plan_runs
+from .sweep import SweepSource, read_sweep
+from .tables import Batch, collate
+
+type Progress = Callable[[int, int], None]
+"""Told how many runs are done and how many there are: at the start, and after each."""
+
+
+def batch(
+    sweep: SweepSource,
+    out: str | Path,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    *,
+    overwrite: bool = False,
+    progress: Progress | None = None,
+    report: Callable[[Batch], str] | None = None,
+) -> Batch:
+    """Run a sweep, given as a file, a bundled name or a mapping, and keep it in the folder `out`.
+
+    The same call again resumes. It uses `workers` cores, by default all, or else the Dask cluster
+    at `scheduler`; neither changes the result. A run that fails is listed in `Batch.failed`.
+    `overwrite` discards stored runs that are no longer part of the sweep. `report` makes
+    `report.html`, as `tarifflab.visualization.batch.report` does.
+    """
+    definition, document = read_sweep(sweep)
+    with _performer(workers, scheduler) as perform:
+        plan = plan_runs(definition, document)
+        with Folder.locked(Path(out)) as folder:
+            manifest = folder.begin(plan, overwrite)
+            _complete(plan, folder, perform, progress or (lambda done, total: None))
+            result = collate(plan, folder, manifest)
+            if report:
+                with folder.writing(REPORT) as draft:
+                    draft.write_text(report(result), "utf-8", newline="\n")
+            return result
+
+
+def _performer(workers: int | None, scheduler: str | None) -> AbstractContextManager[Performer]:
+    if workers is not None and scheduler is not None:
+        raise InputError("A cluster has its own workers. Give workers or a scheduler, not both.")
+    if workers is not None and workers < 1:
+        raise InputError(f"{workers} workers cannot run a batch. Give at least 1.")
+    if scheduler is not None:
+        return cluster(scheduler)
+    return nullcontext(partial(perform_locally, cores=workers or usable_cores()))
+
+
+def _complete(plan: Plan, folder: Folder, perform: Performer, progress: Progress) -> None:
+    # Variants can come to the same scenario, which is then run once.
+    due = [run for run in plan.runs() if not folder.has(run)]
+    rows, done = Counter(run.key for run in due), len(plan) - len(due)
+    progress(done, len(plan))
+    with closing(perform(in_working_order({run.key: run for run in due}.values()))) as outcomes:
+        for run, outcome in outcomes:
+            if changed := [each.path for each in run.variant.inputs if each.has_changed()]:
+                raise InputError(
+                    f"{changed[0]} has changed during the batch. Restore it to resume, "
+                    "or pass --overwrite to start again."
+                )
+            (folder.path / REPORT).unlink(missing_ok=True)  # it may tell of this run's failure
+            folder.store(run, outcome)
+            done += rows[run.key]
+            progress(done, len(plan))

@@ -85,6 +85,10 @@ class DSO(Agent["World"]):
                     f"in {upgrade.direction} flow, for {world.money(upgrade.yearly_cost)} a year.",
                 )
 
+    def figures(self) -> dict[str, float]:
+        """Further columns of `periods.csv`."""
+        return {}
+
     def average_fees(self) -> Fees:
         world = self.model
         lines = world.bill(plain=True).lines

@@ -11,6 +11,7 @@ from ..environment.settings import Settings, Share
 from ..markets.ex_post import ExPost
 from ..markets.reinforcement import ReinforcementSettings
 from ..markets.tariff import Tariff
+from .leadership import Iteration, Link
 
 # The DSO rescales these, so only their shape matters.
 STANDARD_FEES: dict[str, dict[str, Any]] = {
@@ -50,15 +51,20 @@ class Regulation(Settings):
     name of any of the tariff's charges that goes `to: dso`. They add up to 1."""
     time_of_use: tuple[TimeOfUse, ...] = ()
     """Levels of the `volumetric` fee."""
-    rule: Literal["balancing_account", "forecast_only", "as_published", "ex_post"] = (
-        "balancing_account"
-    )
+    rule: Literal[
+        "balancing_account", "forecast_only", "as_published", "ex_post", "leader", "planner"
+    ] = "balancing_account"
     """The allowed revenue: cost plus what is still owed; cost alone; or the rule printed by
-    de Villena et al. (2021), which diverges. Or `ex_post`: prices set after each day."""
+    de Villena et al. (2021), which diverges. Or `ex_post`: prices set after each day.
+    A `leader` foresees the response to its fees, and a `planner` decides for everyone."""
     ex_post: ExPost = ExPost()
     """How the `ex_post` rule prices a day."""
     cost: DsoCost = DsoCost()
     """What the grid costs."""
+    link: Link = Link()
+    """What the link to the wider grid costs a `leader` or a `planner`."""
+    iteration: Iteration = Iteration()
+    """How a `leader` searches for its fees."""
 
     @field_validator("shares")
     @classmethod

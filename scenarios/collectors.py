@@ -77,6 +77,7 @@ def period_figures(model: Simulation) -> dict[str, Any]:
         "reinforcement_per_year": model.dso.reinforcement_per_year,
         "max_loading": model.flow.peak_loading.max(initial=0),
         **_voltages(model),
+        **model.dso.figures(),
         "problems": model.solved.total(),
         "cvxpy_problems": model.solved["cvxpy"] + model.solved["milp"],
     }

@@ -12,6 +12,7 @@ from ..agents.rules import Rules
 from ..environment.documents import Keys
 from ..environment.errors import suggest
 from ..markets.ex_post import obstacles
+from .market_conflicts import market_conflicts
 
 if TYPE_CHECKING:
     from .scenario import Scenario
@@ -36,6 +37,7 @@ def conflicts(scenario: Scenario) -> Conflicts:
     yield from _fees(scenario)
     yield from _ex_post(scenario)
     yield from _policies(scenario)
+    yield from market_conflicts(scenario)
 
 
 def beyond_limits(customers: int, intervals: int) -> str | None:

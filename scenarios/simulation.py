@@ -13,6 +13,7 @@ from ..agents.cohort import Schedule
 from ..agents.customers import Consumer, Prosumer, Storsumer
 from ..agents.dso import DSO
 from ..agents.ex_post_dso import ExPostDSO
+from ..agents.leader import Leader, Planner
 from ..agents.ledger import Ledger
 from ..agents.market_operator import MarketOperator
 from ..agents.optimisation import Plan, Problem, solve_all
@@ -30,7 +31,7 @@ from .scenario import Policy, Scenario
 PROBLEMS_A_BATCH = 256
 """Plans hold five series each, so a large population is solved a part at a time."""
 NEGLIGIBLE_GAP = 1e-4
-DSO_CLASSES: dict[str, type[DSO]] = {"ex_post": ExPostDSO}
+DSO_CLASSES: dict[str, type[DSO]] = {"leader": Leader, "planner": Planner, "ex_post": ExPostDSO}
 """The rules that need a DSO of their own."""
 
 
@@ -170,13 +171,8 @@ class Simulation(World):
         candidates = [at for at, customer in enumerate(self.customers) if customer.may_invest]
         if not candidates:
             return
-        bills, before = self.bill().total.tolist(), self._installed()
-        customers = (self.customers[at] for at in candidates)
-        problems = [
-            customer.investment_problem(customer.acceptable_cost(bills[at]))
-            for at, customer in zip(candidates, customers, strict=True)
-        ]
-        for at, plan in zip(candidates, self._solve(problems), strict=True):
+        before = self._installed()
+        for at, plan in zip(candidates, self._investment_plans(candidates), strict=True):
             owner = self.customers[at]
             if (
                 plan
@@ -191,7 +187,11 @@ class Simulation(World):
         self.log("Customers", "investment", f"{news}{bought * bool(self._planned)}.")
 
     def operate(self) -> None:
-        self._run_equipment(frozen=self.rules.adoption.frozen_profiles)
+        if plans := self.operator.joint_plans():
+            for customer, plan in zip(self.customers, plans, strict=True):
+                customer.follow(plan)
+        else:
+            self._run_equipment(frozen=self.rules.adoption.frozen_profiles)
         import_kwh, export_kwh, _ = self.calendar.total(self.sums_kwh)
         news = f"Customers import {import_kwh:,.0f} kWh and export {export_kwh:,.0f} kWh."
         self.log("Customers", "operation", news)
@@ -321,6 +321,17 @@ class Simulation(World):
             self.flow = self.plain_flow
         else:
             self.flow = power_flow(self.feeder, self.calendar, connections)
+
+    def _investment_plans(self, candidates: list[int]) -> Iterator[Plan | None]:
+        if plans := self.operator.joint_plans():
+            return (plans[at] for at in candidates)
+        bills = self.bill().total.tolist()
+        customers = (self.customers[at] for at in candidates)
+        problems = [
+            customer.investment_problem(customer.acceptable_cost(bills[at]))
+            for at, customer in zip(candidates, customers, strict=True)
+        ]
+        return self._solve(problems)
 
     def _run_equipment(self, frozen: bool) -> None:
         optimising: list[Consumer] = []

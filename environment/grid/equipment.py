@@ -31,7 +31,7 @@ TRANSFORMER_LOSSES_KW = {
     800: (0.650, 8.40),
     1000: (0.770, 10.50),
 }
-"""No-load and rated load loss by kVA: oil-filled units, tier 1 of Regulation (EU) 548/2014."""
+"""No-load and rated load loss by kVA: typical of recent European oil-filled units."""
 
 
 def standard_rating_kva(needed_kva: float) -> float:

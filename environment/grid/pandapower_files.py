@@ -133,7 +133,9 @@ def _tables(path: Path) -> tuple[defaultdict[str, list[Element]], float]:
                     Element(path, name, index, dict(zip(frame["columns"], row, strict=True)))
                     for index, row in zip(frame["index"], frame["data"], strict=True)
                 ]
-        frequency_hz = float(network.get("f_hz", 50))
+        frequency_hz = Element(path, "the", "network", {"f_hz": network.get("f_hz")}).positive(
+            "f_hz", 50
+        )
     except InputError:
         raise
     except json.JSONDecodeError as error:

@@ -4,7 +4,7 @@ description: >-
   An average day for 36 homes and 2 shops, as half of the homes take up PV and then batteries.
   After Nikolaidis (2017), chapter 4. The thesis does not print its lines or its daily shapes, so
   those here are stand-ins; the transformer, the daily totals and the equipment are its own.
-  Compare the direction of each change with the thesis, not its size.
+  The size of the cross-subsidy depends on the stand-ins: in case1 the thesis finds 21.9%.
 
 seed: 1
 periods: 1

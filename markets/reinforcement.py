@@ -22,9 +22,9 @@ class ReinforcementSettings(Settings):
     """Of laying one more circuit beside a line."""
     transformer_cost_per_kva: NonNegativeFloat = 40.0
     """Of the larger transformer that replaces an overloaded one."""
-    lifetime_years: float = Field(40.0, ge=1, le=200)
+    lifetime_years: float = Field(default=40.0, ge=1, le=200)
     """Over which the investment is paid off."""
-    discount_rate: float = Field(0.04, ge=0, le=1)
+    discount_rate: float = Field(default=0.04, ge=0, le=1)
     """The DSO's cost of capital, a year."""
 
     @property

@@ -5,7 +5,6 @@ merges, down to the leaves. An item of a list is reached by its `name`, or its p
 """
 
 from collections.abc import Mapping
-from copy import deepcopy
 from dataclasses import replace
 from typing import Any
 
@@ -25,7 +24,7 @@ def parse_override(text: str) -> tuple[str, Any]:
 
 def overridden(document: Document, overrides: Overrides, changes: Document, at: Keys) -> Document:
     """`document` with `overrides`, which stand at `at` in `changes`, so errors point there."""
-    data, origins = deepcopy(document.data), dict(document.origins)
+    data, origins = _unshared(document.data), dict(document.origins)
 
     def put(parent: Any, target: Keys, source: Keys, overrides: Overrides) -> None:
         for key, value in overrides.items():
@@ -36,7 +35,7 @@ def overridden(document: Document, overrides: Overrides, changes: Document, at: 
             if len(path) == 1 and isinstance(value, Mapping) and isinstance(present, dict | list):
                 put(present, whole, here, value)
                 continue
-            holder[last] = deepcopy(value)
+            holder[last] = _unshared(value)
             for stale in [keys for keys in origins if keys[: len(whole)] == whole]:
                 del origins[stale]
             for depth in range(len(target) + 1, len(whole)):
@@ -48,6 +47,13 @@ def overridden(document: Document, overrides: Overrides, changes: Document, at: 
 
     put(data, (), at, overrides)
     return replace(document, data=data, origins=origins)
+
+
+def _unshared(value: Any) -> Any:
+    """A deep copy in which YAML aliases are copies too, so that an override changes only one."""
+    if isinstance(value, Mapping):
+        return {key: _unshared(item) for key, item in value.items()}
+    return [_unshared(item) for item in value] if isinstance(value, list | tuple) else value
 
 
 def _reach(holder: Any, dotted: str, place: str) -> tuple[Any, Keys]:

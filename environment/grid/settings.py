@@ -86,7 +86,7 @@ class TransformerSettings(_Ends):
     """Loss in the windings at rated power, kW."""
     no_load_kw: NonNegativeFloat = 0.0
     """Loss in the core, kW, whatever the load."""
-    short_circuit_percent: float = Field(4.0, gt=0, lt=100)
+    short_circuit_percent: float = Field(default=4.0, gt=0, lt=100)
     """Short-circuit voltage, percent."""
     primary_kv: PositiveFloat = 20.0
     """Voltage of the high-voltage side, kV between phases."""
@@ -106,7 +106,7 @@ class FeederSettings(Settings):
 
     kind: Literal["rural", "suburban", "urban"] = "suburban"
     """The kind of area to generate a grid for, sized for the number of customers."""
-    design_kw_per_customer: float = Field(1.5, gt=0, le=50)
+    design_kw_per_customer: float = Field(default=1.5, gt=0, le=50)
     """Each customer's part in the peak of a large group, kW, which sizes a generated grid."""
     lines: tuple[LineSettings, ...] = ()
     """The lines of a feeder that is written out."""
@@ -118,7 +118,7 @@ class FeederSettings(Settings):
     """The bus where the upstream grid connects. By default the one bus that nothing leads to."""
     voltage_kv: PositiveFloat = 0.4
     """Voltage of written lines that are not above a transformer, kV between phases."""
-    supply_voltage_pu: float | None = Field(None, ge=0.5, le=1.5)
+    supply_voltage_pu: float | None = Field(default=None, ge=0.5, le=1.5)
     """Voltage held at the supply, per unit. By default the pandapower file's, or else 1."""
     no_load_kw: NonNegativeFloat = 0.0
     """A constant loss at the supply, kW, besides those of the transformers."""
@@ -126,11 +126,11 @@ class FeederSettings(Settings):
     """`quadratic`: each branch loses a × flow². `ac`: a power flow, with voltages and loops."""
     phases: Literal["balanced", "by_phase"] = "balanced"
     """`by_phase` connects each customer to one phase, in turn. It needs the `ac` model."""
-    power_factor: float = Field(0.95, ge=0.5, le=1)
+    power_factor: float = Field(default=0.95, ge=0.5, le=1)
     """Of what customers import, lagging."""
-    min_voltage_pu: float = Field(0.9, gt=0, lt=1)
+    min_voltage_pu: float = Field(default=0.9, gt=0, lt=1)
     """A voltage below this is a violation, per unit."""
-    max_voltage_pu: float = Field(1.1, gt=1)
+    max_voltage_pu: float = Field(default=1.1, gt=1)
     """A voltage above this is a violation, per unit."""
 
     @property

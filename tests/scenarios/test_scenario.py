@@ -115,3 +115,9 @@ def test_the_resolved_scenario_means_the_same(name, tmp_path):
     for case in scenario.case_names:
         dumps = [each.case(case).model_dump(exclude={"policies"}) for each in (scenario, again)]
         assert dumps[0] == dumps[1]
+
+
+def test_an_override_does_not_leak_through_an_alias(street_file):
+    street_file.write_text(HEAD + "customers: {a: &same {count: 2}, b: *same}")
+    groups = Scenario.load(street_file, {"customers.a.count": 5}).customers
+    assert (groups["a"].count, groups["b"].count) == (5, 2)

@@ -75,8 +75,9 @@ def from_urdb(record: Plain, name: str) -> Tariff:
     charges = [*_energy(fields), *_demand(fields), *_flat_demand(fields), *_customer(fields)]
     export = _export(fields)
     title = ": ".join(str(fields.data[key]) for key in ("utility", "name") if key in fields.data)
+    notes = list(dict.fromkeys([*fields.notes, *fields.unread()]))
     plain = {"name": title or None, "currency": "USD", "charges": charges, "export": export}
-    return Document({**plain, "notes": [*fields.notes, *fields.unread()]}, name).validate(Tariff)
+    return Document({**plain, "notes": notes}, name).validate(Tariff)
 
 
 def _renamed(record: Plain) -> Plain:
@@ -136,6 +137,8 @@ class _Record:
             at = f"{place}[{number}]"
             for key in sorted(tier.keys() - {"rate", "adj", "sell", "max", "unit"}):
                 self.notes.append(f'The URDB field "{key}" of {at} is not supported and left out.')
+            if "rate" not in tier:
+                self.notes.append(f'{at} has no "rate", which is taken as 0.')
             rate, adjustment, sell, limit = (
                 self.to_number(tier.get(key, default), f"{at}.{key}")
                 for key, default in (("rate", 0), ("adj", 0), ("sell", 0), ("max", _NO_LIMIT))
@@ -262,8 +265,8 @@ def _capacity(record: _Record, name: str, tiers: list[Plain], unit_key: str) -> 
     unit = str(record.get(unit_key) or record.get("demandunits", "kW"))
     if unit not in ("kW", "kVA"):
         raise record.error(unit_key, f'demand charges in "{unit}" are not supported, only in kW')
-    if unit == "kVA" and (note := f'"{unit_key}" is kVA, billed as kW.') not in record.notes:
-        record.notes.append(note)
+    if unit == "kVA":
+        record.notes.append(f'"{unit_key}" is kVA, which is billed as kW.')
     charge = {"name": name, "kind": "capacity", "over": "month", **_price(tiers, "per_kw")}
     return charge | ({"minutes": int(window)} if (window := record.number("demandwindow")) else {})
 
@@ -332,7 +335,7 @@ def _customer(record: _Record) -> Iterator[Plain]:
 
 def _export(record: _Record) -> Plain:
     rules = record.get("dgrules", "Net Metering" if record.get("usenetmetering") else None)
-    periods = _Record(record.data, record.name).structure("energyratestructure")
+    periods = record.structure("energyratestructure")
     sells = any(tier["sell"] for tiers in periods for tier in tiers)
     if rules == "Net Metering":
         if sells:

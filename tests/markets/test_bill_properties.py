@@ -7,6 +7,8 @@ import pytest
 from pytest import approx
 from scipy.optimize import Bounds, LinearConstraint, milp
 
+from tarifflab.agents.optimisation import Asset, Problem, solve
+from tarifflab.environment.battery import Battery
 from tarifflab.environment.calendar import Calendar
 from tarifflab.markets.billing import Signals, bill
 from tarifflab.markets.charges import PARTIES
@@ -185,6 +187,25 @@ def test_coupling_is_small_and_has_binaries_only_if_not_convex(names, scheme, to
     coupling = bill_terms(compose(names, scheme), YEAR, Signals(np.arange(len(YEAR)))).coupling
     assert (coupling and len(coupling.import_weights)) == totals
     assert (coupling is None or not coupling.integer.any()) == convex
+
+
+@pytest.mark.parametrize("scheme", SCHEMES)
+def test_the_optimisers_cost_is_the_bill_of_its_dispatch(scheme):
+    rng = np.random.default_rng(list(scheme.encode()))
+    calendar = Calendar.of_days(date(2023, 6, 29), 4)
+    demand = rng.uniform(0, 2, len(calendar))
+    sun = rng.random(len(calendar)) * (np.abs(calendar.minute_of_day - 720) < 300)
+    pv, storage = Asset(0, 4, 0.8), Asset(0, 5, 0.1)
+    for _ in range(3):
+        tariff, signals = random_tariff(rng, scheme), random_signals(rng, calendar)
+        if scheme == "sell all" or bill_terms(tariff, calendar, signals).approximations:
+            tariff = compose(["evening", "rising", "consumption", "vat"], scheme)
+        terms = bill_terms(tariff, calendar, signals, MOST_KWH)
+        plan = solve(Problem("home", calendar, demand, sun, terms, pv, storage, Battery()))
+        flows = (plan.import_kwh, plan.export_kwh, plan.generation_kwh)
+        usage = Usage(calendar, *(kwh[None] for kwh in flows), np.array([plan.pv_kwp]))
+        assets = pv.cost(plan.pv_kwp) + storage.cost(plan.battery_kwh)
+        assert plan.cost == approx(bill(tariff, usage, signals).total[0] + assets, abs=1e-4)
 
 
 def test_a_minimum_that_the_fixed_charge_covers_is_left_out():

@@ -1,3 +1,6 @@
+import re
+from pathlib import Path
+
 import pytest
 
 from tarifflab.environment.errors import InputError
@@ -105,3 +108,15 @@ def test_meters_must_measure_what_is_billed(export, basis, meters):
 def test_a_misspelt_bundled_name_gets_the_nearest():
     with pytest.raises(InputError, match='Did you mean "cyprus-05"'):
         load_tariff("cyprus05")
+
+
+def test_the_examples_in_the_manual_work(tmp_path):
+    page = (Path(__file__).parents[2] / "docs" / "tariffs.md").read_text(encoding="utf-8")
+    examples = re.findall(r"```yaml\n(.*?)```", page, re.DOTALL)
+    assert examples
+    for example in examples:
+        (tmp_path / "example.yaml").write_text(example, encoding="utf-8")
+        assert load_tariff(tmp_path / "example.yaml").charges
+    [code], names = re.findall(r"```python\n(.*?)```", page, re.DOTALL), {}
+    exec(code, names)
+    assert names["bills"].total.shape == (100,)

@@ -125,6 +125,11 @@ def test_a_bad_record_is_refused_with_the_place_and_cause(load, fields, expected
         load(RECORD | fields)
 
 
+def test_a_tier_without_a_rate_is_named(load):
+    [note] = load(RECORD | {"flatdemandstructure": [[{"rate": None}], [{"rate": 9}]]}).notes
+    assert note.startswith('flatdemandstructure[0][0] has no "rate"')
+
+
 def test_several_records_are_refused(load):
     with pytest.raises(InputError, match="2 URDB records"):
         load({"items": [RECORD, RECORD]})

@@ -1,0 +1,134 @@
+"""Billing against PySAM, and sizing under tariffs that tie intervals together against CVXPY.
+
+PySAM is no dependency of Tarifflab. To put it beside the environment:
+
+    uv pip install --target build/pysam nrel-pysam
+    PYTHONPATH=build/pysam python benchmarks/billing.py
+"""
+
+import json
+import sys
+from collections.abc import Iterator
+from importlib.util import find_spec
+from typing import Any
+
+import numpy as np
+from measure import cpu_seconds, verdict
+from yardstick import YEAR, households, plain_lp
+
+from tarifflab.agents.optimisation import solve
+from tarifflab.environment.arrays import FloatArray
+from tarifflab.environment.calendar import Calendar
+from tarifflab.markets.billing import bill
+from tarifflab.markets.objective import bill_terms
+from tarifflab.markets.tariff import Tariff
+from tarifflab.markets.urdb import from_urdb
+from tarifflab.markets.usage import Usage
+
+HOMES, BATCH, PYSAM_HOMES = 10_000, 1_000, 30
+SAM_YEAR = Calendar.of_year(2018)  # SAM's year starts on a Monday
+
+EVENINGS, ALL_DAY = [[0] * 17 + [1] * 5 + [0] * 2] * 12, [[0] * 24] * 12
+RECORD = {
+    "energyratestructure": [
+        [{"max": 300, "rate": rate, "unit": "kWh"}, {"rate": rate + 0.05, "unit": "kWh"}]
+        for rate in (0.1, 0.25)
+    ],
+    "energyweekdayschedule": EVENINGS,
+    "energyweekendschedule": ALL_DAY,
+    "demandratestructure": [[{"rate": 0}], [{"rate": 6}]],
+    "demandweekdayschedule": EVENINGS,
+    "demandweekendschedule": ALL_DAY,
+    "flatdemandstructure": [[{"rate": 3}]],
+    "flatdemandmonths": [0] * 12,
+    "fixedchargefirstmeter": 12,
+    "fixedchargeunits": "$/month",
+    "dgrules": "Net Metering",
+}
+
+FLAT = {"name": "energy", "kind": "energy", "per_kwh": 0.22}
+STEPS = [{"up_to": 200, "per_kwh": 0.15}, {"up_to": 400, "per_kwh": 0.25}, {"per_kwh": 0.35}]
+RISING = {"name": "energy", "kind": "energy", "blocks": STEPS}
+PEAK = {"name": "peak", "kind": "capacity", "per_kw": 6, "over": "month"}
+NET_BILLING = {"scheme": "net_billing", "per_kwh": 0.04}
+SIZED = {
+    "net metering": {"charges": [FLAT], "export": {"scheme": "net_metering"}},
+    "rising blocks": {"charges": [RISING], "export": NET_BILLING},
+    "monthly peaks": {"charges": [FLAT, PEAK], "export": NET_BILLING},
+    "all three": {
+        "charges": [RISING, PEAK],
+        "export": {"scheme": "net_metering", "carry": "money"},
+    },
+}
+
+
+def generated_homes(seed: int) -> tuple[FloatArray, FloatArray]:
+    """Demand and PV output. Their shapes are crude, as billing takes as long for any."""
+    rng = np.random.default_rng(seed)
+    demand_kwh = rng.exponential(0.8, (BATCH, len(SAM_YEAR)))
+    sun = np.maximum(np.sin((SAM_YEAR.minute_of_day / 60 - 6) * np.pi / 12), 0)
+    return demand_kwh, np.outer(rng.uniform(0, 2, BATCH), sun)
+
+
+def metered(demand_kwh: FloatArray, pv_kwh: FloatArray) -> tuple[FloatArray, FloatArray]:
+    return np.maximum(demand_kwh - pv_kwh, 0), np.maximum(pv_kwh - demand_kwh, 0)
+
+
+def pysam_model() -> Any:
+    from PySAM import Utilityrate5, UtilityRateTools
+
+    model = Utilityrate5.new()
+    # PySAM renumbers the schedules in place, so it gets a copy in which no rows are shared.
+    rates = UtilityRateTools.URDBv8_to_ElectricityRates(json.loads(json.dumps(RECORD)))
+    model.assign(
+        {
+            "ElectricityRates": rates | {"rate_escalation": [0]},
+            "Lifetime": {
+                "analysis_period": 1,
+                "inflation_rate": 0,
+                "system_use_lifetime_output": 0,
+            },
+            "SystemOutput": {"degradation": [0]},
+        }
+    )
+    return model
+
+
+def against_pysam() -> Iterator[bool]:
+    tariff, seconds = from_urdb(RECORD, "the benchmark's record"), 0.0
+    for seed in range(HOMES // BATCH):
+        flows = metered(*generated_homes(seed))
+        seconds += cpu_seconds(lambda flows=flows: bill(tariff, Usage(SAM_YEAR, *flows)).total)
+    print(f"     {HOMES:,} household-years in {seconds:.2f} s")
+    if find_spec("PySAM") is None:
+        print(f"MISS PySAM is not installed, so there is nothing to compare with.\n{__doc__}")
+        yield False
+        return
+
+    demand_kwh, pv_kwh = (kwh[:PYSAM_HOMES] for kwh in generated_homes(0))
+    model, theirs, their_seconds = pysam_model(), [], 0.0
+    for load, generation in zip(demand_kwh, pv_kwh, strict=True):
+        model.Load.load, model.SystemOutput.gen = load.tolist(), generation.tolist()
+        their_seconds += cpu_seconds(model.execute)
+        theirs.append(model.Outputs.utility_bill_w_sys_year1)
+    ours = bill(tariff, Usage(SAM_YEAR, *metered(demand_kwh, pv_kwh))).total
+    yield verdict("largest difference from PySAM, $", np.abs(ours - theirs).max(), at_most=0.005)
+    speed = (their_seconds / PYSAM_HOMES) / (seconds / HOMES)
+    yield verdict("billing, times faster than PySAM", speed, at_least=10)
+
+
+def against_cvxpy(name: str, tariff: Tariff) -> Iterator[bool]:
+    """CVXPY solves one LP with both assets built; the fast solver also tries leaving each out."""
+    (problem,) = households(bill_terms(tariff, YEAR), 1)
+    plan, reference = solve(problem), solve(problem, "cvxpy")
+    assert plan and reference
+    speed = cpu_seconds(lambda: plain_lp(problem)) / cpu_seconds(lambda: solve(problem), 3)
+    yield verdict(f"sizing under {name}, times faster than one LP", speed, at_least=20)
+    yield verdict("  relative error of its cost", abs(plan.cost / reference.cost - 1), at_most=1e-4)
+
+
+if __name__ == "__main__":
+    results = list(against_pysam())
+    for name, plain in SIZED.items():
+        results += against_cvxpy(name, Tariff.model_validate(plain))
+    sys.exit(not all(results))

@@ -4,13 +4,15 @@ from .output import JsonFlag, out, print_json
 
 
 def command(json: JsonFlag = False) -> None:
-    """List the bundled scenarios and tariffs."""
+    """List the bundled scenarios, sweeps and tariffs."""
     from ..environment.documents import read_document
     from ..markets.tariff import bundled_tariffs
+    from ..scenarios.batches.sweep import FOLDER
     from ..scenarios.catalogue import bundled_files
 
     scenarios = {name: read_document(path).data["title"] for name, path in bundled_files().items()}
-    catalogue = {"scenarios": scenarios, "tariffs": bundled_tariffs()}
+    sweeps = {name: read_document(at).data["title"] for name, at in bundled_files(FOLDER).items()}
+    catalogue = {"scenarios": scenarios, "sweeps": sweeps, "tariffs": bundled_tariffs()}
     if json:
         return print_json(catalogue)
     table = Table(box=None, show_header=False, pad_edge=False)

@@ -5,18 +5,22 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from ..environment.errors import InputError
+    from .batches.running import batch
+    from .batches.tables import Batch
     from .result import Result
     from .running import run
     from .scenario import Scenario
     from .simulation import Simulation
 
-__all__ = ["InputError", "Result", "Scenario", "Simulation", "run"]
+__all__ = ["Batch", "InputError", "Result", "Scenario", "Simulation", "batch", "run"]
 
 _HOMES = {
+    "Batch": ".batches.tables",
     "InputError": "..environment.errors",
     "Result": ".result",
     "Scenario": ".scenario",
     "Simulation": ".simulation",
+    "batch": ".batches.running",
     "run": ".running",
 }
 

@@ -198,7 +198,7 @@ def _applied(document: Document, changes: Document, at: Keys = ()) -> Document:
 def _with_overrides(document: Document, overrides: Overrides | Document) -> Document:
     """Apply overrides to the scenario, and again at the end of each case that would undo them."""
     changes = overrides if isinstance(overrides, Document) else Document(overrides, "overrides")
-    changes = changes.with_absolute_paths(("file", "weather", *TARIFF_KEYS))
+    changes = changes.with_absolute_paths(("file", "series", "weather", *TARIFF_KEYS))
     document = _applied(document, changes)
     last = {key: value for key, value in changes.data.items() if not key.startswith("cases")}
     for name in _case_names(document) if last else ():

@@ -196,10 +196,9 @@ def test_the_optimisers_cost_is_the_bill_of_its_dispatch(scheme):
     demand = rng.uniform(0, 2, len(calendar))
     sun = rng.random(len(calendar)) * (np.abs(calendar.minute_of_day - 720) < 300)
     pv, storage = Asset(0, 4, 0.8), Asset(0, 5, 0.1)
-    for _ in range(3):
-        tariff, signals = random_tariff(rng, scheme), random_signals(rng, calendar)
-        if scheme == "sell all" or bill_terms(tariff, calendar, signals).approximations:
-            tariff = compose(["evening", "rising", "consumption", "vat"], scheme)
+    signals = random_signals(rng, calendar)
+    for names in (["evening", "rising", "consumption", "vat"], ["flat", "coincident", "minimum"]):
+        tariff = compose(names, scheme)
         terms = bill_terms(tariff, calendar, signals, MOST_KWH)
         plan = solve(Problem("home", calendar, demand, sun, terms, pv, storage, Battery()))
         flows = (plan.import_kwh, plan.export_kwh, plan.generation_kwh)

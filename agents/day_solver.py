@@ -73,10 +73,9 @@ def _plan(
 ) -> FloatArray:
     """Go back through the intervals for the cost of each charge, then forward along the best."""
     count, (charging, discharging, kept) = len(net_kwh), efficiencies
-    moves = [np.empty((3, 0)) for _ in range(count)]
-    later = [np.empty((3, 0)) for _ in range(count)]
-    curve, scratch = np.zeros((3, 2)), np.empty((3, MOST_PIECES))
+    curve: FloatArray = np.zeros((3, 2))  # what is left at the end is worth nothing
     curve[PLACE, 1] = usable_kwh
+    moves, later, scratch = [curve] * count, [curve] * count, np.empty((3, MOST_PIECES))
     for t in range(count - 1, -1, -1):
         limits = (-most_out_kwh[t], most_in_kwh)
         moves[t] = _moves(net_kwh[t], slopes[t], levels, rises[:, t], limits, charging, discharging)

@@ -122,7 +122,7 @@ class ExPostDSO(DSO):
         self.costs = self._daily_costs()
 
     def _daily_costs(self) -> FloatArray:
-        """An equal part of the cost that no other charge covers, plus each day's unbilled losses."""
+        """An equal part of what no other charge covers, plus each day's unbilled losses."""
         world, losses = self.model, self.model.rules.losses
         free = np.zeros(len(world.calendar))
         signals = self._signals(DayPrices(free, free, free > 0))

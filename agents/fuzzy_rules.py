@@ -167,7 +167,7 @@ class Fuzzy(Settings):
         holds: list[BoolArray] = [self.truths(*probe) > 0 for probe in probes.items()]
         for hole in np.argwhere(~np.einsum("ri,rj,rk->ijk", *holds)):
             net, price, spread = (
-                self._in(variable, probes[variable][index])
+                self._in(variable, probes[variable][int(index)])
                 for variable, index in zip(INPUTS, hole, strict=True)
             )
             yield f"no rule covers {net} with {price} and {spread}. Add a rule for that case"

@@ -51,12 +51,6 @@ def forecast(outcome: FloatArray, error: float, draws: FloatArray) -> FloatArray
     return outcome * np.maximum(1 + sigma * draws, 0)
 
 
-def normalised_error(predicted: FloatArray, outcome: FloatArray) -> float:
-    """Mean |predicted − outcome| ÷ mean |outcome|; 0 if the outcome is nothing."""
-    size = np.abs(outcome).sum()
-    return float(np.abs(predicted - outcome).sum() / size) if size else 0.0
-
-
 @lru_cache(maxsize=8)
 def _draws(seed: int, quantity: str, intervals: int) -> FloatArray:
     return stream(seed, "forecaster", quantity).standard_normal(intervals)

@@ -86,12 +86,12 @@ def _wide_encoding(sample: bytes) -> str | None:
     """UTF-16 or UTF-32 without a mark: Latin text leaves zeros at fixed places."""
     if len(sample) < 4:
         return None
-    zeros = tuple(sample[at::4].count(0) > len(sample) / 8 for at in range(4))
+    zeros = "".join("0" if sample[at::4].count(0) > len(sample) / 8 else "x" for at in range(4))
     return {
-        (False, True, False, True): "utf-16-le",
-        (True, False, True, False): "utf-16-be",
-        (False, True, True, True): "utf-32-le",
-        (True, True, True, False): "utf-32-be",
+        "x0x0": "utf-16-le",
+        "0x0x": "utf-16-be",
+        "x000": "utf-32-le",
+        "000x": "utf-32-be",
     }.get(zeros)
 
 

@@ -18,7 +18,7 @@ from .dates import DAY, HOUR, spell
 from .files import read_channels, stem
 from .intervals import STEPS, Grid, Placing, grid_step, on_grid, ordered, place
 from .options import ReadOptions, Unit, remedy
-from .registers import counts_up, differences
+from .registers import check_gaps, counts_up, differences
 from .zones import offsets_at
 
 KILO: dict[Unit, float] = {"Wh": 1e-3, "kWh": 1, "MWh": 1e3, "W": 1e-3, "kW": 1, "MW": 1e3}
@@ -80,9 +80,11 @@ class Reading:
         if not is_read.any():
             return None
         first, last = is_read.argmax(), len(values) - 1 - is_read[::-1].argmax()
-        self.findings.tally(
-            "Blank readings at the start or end of a series: {}.", first + len(values) - 1 - last
-        )
+        blanks = first + len(values) - 1 - last
+        if blanks * placing.step <= HOUR and not channel.cumulative and not placing.is_stray.any():
+            first, last = 0, len(values) - 1  # a gap like any other
+        else:
+            self.findings.tally("Blank readings at the start or end of a series: {}.", blanks)
         step = grid_step(channel, placing)
         if channel.cumulative:
             at = placing.at + placing.length * self._read_at_end(channel)
@@ -168,8 +170,8 @@ class Reading:
                 if (clashes := np.flatnonzero(np.abs(earlier - values) > 1e-9)).size:
                     when = self.calendar.starts[clashes[0]]
                     raise InputError(
-                        f'{channel.source}: "{channel.label}" at {when:%Y-%m-%d %H:%M} differs from '
-                        "another reading of the same customer and time. Remove one."
+                        f'{channel.source}: "{channel.label}" at {when:%Y-%m-%d %H:%M} differs '
+                        "from another reading of the same customer and time. Remove one."
                     )
                 self.findings.duplicates += int((~np.isnan(earlier + values)).sum())
                 values = np.where(np.isnan(earlier), values, earlier)
@@ -187,6 +189,7 @@ class Reading:
         scale = 1 if is_price else KILO[channel.unit or "kWh"]
         if channel.cumulative:
             at = placing.at + placing.length * self._read_at_end(channel)
+            check_gaps(channel, at, values, self.grid, self.options.gaps)
             return differences(at, values, self.grid, findings) * scale
         if placing.halved.size:
             findings.notes.append(

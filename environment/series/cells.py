@@ -28,7 +28,9 @@ _SPELLINGS = {
     ".": re.compile(r"[-+]?(?:\d*|[1-9]\d{0,2}(?:[,' ]\d{3})+)(?:\.\d*)?"),
     ",": re.compile(r"[-+]?(?:\d*|[1-9]\d{0,2}(?:[.' ]\d{3})+)(?:,\d*)?"),
 }
+_PLAIN = {mark: re.compile(rf"-?[0-9]+(?:\{mark}[0-9]+)?") for mark in ".,"}
 _SAMPLE_CELLS = 48
+_LARGEST = 1e15
 
 
 def tidy(cell: str) -> str:
@@ -42,6 +44,8 @@ def tidy(cell: str) -> str:
 
 
 def is_number(cell: str) -> bool:
+    if _PLAIN["."].fullmatch(cell):
+        return True
     found = NUMBER.fullmatch(cell)
     return found is not None and any(_number(found[1], mark) is not None for mark in ".,")
 
@@ -76,6 +80,11 @@ def grouped_example(cells: Iterable[str]) -> str | None:
     return next((found[1] for found in matches if found and _GROUPED.fullmatch(found[1])), None)
 
 
+def _first(block: np.ndarray, is_filled: BoolArray) -> np.ndarray:
+    start = int(is_filled.argmax())
+    return block[start : start + 100_000][is_filled[start : start + 100_000]][:_SAMPLE_CELLS]
+
+
 def narrow(codes: np.ndarray, count: int) -> Codes:
     """Codes below `count` in the fewest bytes, as a long table has tens of millions."""
     return codes.astype(np.min_scalar_type(count), copy=False)
@@ -90,18 +99,29 @@ class Column:
     """Each different text, in order of first appearance."""
     blocks: list[np.ndarray] = field(default_factory=list)
     """Unsigned blocks are codes into `texts`; the others hold the numbers themselves."""
+    _tidied: list[str] = field(default_factory=list)
 
     @classmethod
     def of(cls, header: str, texts: Sequence[str], codes: np.ndarray) -> Self:
         return cls(header, pa.array(texts, pa.string()), [narrow(codes, len(texts))])
 
     def add_texts(self, cells: pa.Array) -> None:
-        self.blocks.append(self._encode(cells))
+        self._append(self._encode(cells))
 
     def add_numbers(self, numbers: np.ndarray) -> None:
-        with np.errstate(invalid="ignore"):
-            whole = numbers.astype(np.int32)
-        self.blocks.append(whole if np.array_equal(whole, numbers) else numbers.astype(float))
+        is_small = (np.floor(numbers[:16]) == numbers[:16]).all() and (
+            np.abs(numbers) < 2**31
+        ).all()
+        is_whole = is_small and np.array_equal(numbers.astype(np.int32), numbers)
+        self._append(numbers.astype(np.int32 if is_whole else float))
+
+    def _append(self, block: np.ndarray) -> None:
+        last = self.blocks[-1] if self.blocks else None
+        if last is None or last.dtype != block.dtype or len(block) < 20_000:
+            self.blocks.append(block)
+        else:  # grown in place: many middling blocks would leave memory that cannot be given back
+            last.resize(len(last) + len(block), refcheck=False)
+            last[-len(block) :] = block
 
     def _encode(self, cells: pa.Array) -> Codes:
         block = cells.fill_null("").dictionary_encode()
@@ -112,7 +132,9 @@ class Column:
 
     def written(self) -> list[str]:
         """The different cells that were kept as text."""
-        return [tidy(text) for text in self.texts.to_pylist()]
+        if len(self._tidied) != len(self.texts):
+            self._tidied = [tidy(text) for text in self.texts.to_pylist()]
+        return self._tidied
 
     @cached_property
     def coded(self) -> tuple[list[str], Codes]:
@@ -126,7 +148,8 @@ class Column:
         merged, labels = pd.factorize(np.array(self.written(), dtype=object))
         merged = narrow(merged, len(labels))
         self.texts = pa.array(labels, pa.string())
-        self.blocks = [np.concatenate([merged[block] for block in blocks])]
+        self._tidied = list(labels)
+        self.blocks = [merged[np.concatenate(blocks)]]
         return list(labels), self.blocks[0]
 
     @cached_property
@@ -135,13 +158,11 @@ class Column:
         cells: list[str] = []
         for block in self.blocks:
             if block.dtype.kind == "u":
-                present = np.unique(block)
-                texts = self.texts.take(present[:2000]).to_pylist()
-                blank = present[:2000][[tidy(text).lower() in MISSING for text in texts]]
-                first = block[~np.isin(block, blank)][:_SAMPLE_CELLS]
-                cells += map(tidy, self.texts.take(first).to_pylist())
+                texts = self.written()
+                is_filled = np.array([text.lower() not in MISSING for text in texts], bool)
+                cells += (texts[at] for at in _first(block, is_filled[block]))
             else:
-                cells += (f"{number:.15g}" for number in block[block == block][:_SAMPLE_CELLS])
+                cells += (f"{number:.15g}" for number in _first(block, block == block))
             if len(cells) >= _SAMPLE_CELLS // 2:
                 break
         return cells
@@ -165,6 +186,9 @@ class Column:
         parsed = np.full(len(cells), np.nan)
         unreadable: BoolArray = np.zeros(len(cells), bool)
         for index, cell in enumerate(cells):
+            if _PLAIN[mark].fullmatch(cell):
+                parsed[index] = float(cell.replace(",", "."))
+                continue
             found = NUMBER.fullmatch(cell)
             fits = found and (found[2] or unit).lower() == unit
             if found and fits and (number := _number(found[1], mark)) is not None:
@@ -181,7 +205,10 @@ class Column:
             if is_coded and unreadable.any():
                 odd |= {row + int(at): cells[block[at]] for at in np.flatnonzero(unreadable[block])}
             row += len(block)
-        odd |= {int(at): str(values[at]) for at in np.flatnonzero(np.isinf(values))[:10]}
+        odd |= {
+            int(at): str(values[at])
+            for at in np.flatnonzero((values > _LARGEST) | (values < -_LARGEST))[:10]
+        }
         return values, odd
 
 

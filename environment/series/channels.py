@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arrays import FloatArray, IntArray
 from .cells import Codes
+from .dates import spell
 from .options import Unit
 from .vocabulary import Flow
 
@@ -67,6 +68,9 @@ class Channel:
     @property
     def source(self) -> str:
         return self.times.stamps.source
+
+    def stamp(self, reading: int) -> str:
+        return spell(int(self.times.stamps.wall[self.times.codes[reading]]))
 
     def place(self, reading: int) -> str:
         if self.line is None:

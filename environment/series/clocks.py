@@ -1,13 +1,14 @@
 """From the stamps in a file to instants, through both clock changes."""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 
 from ..arrays import BoolArray, IntArray
 from ..errors import InputError
+from .cells import Codes
 from .channels import Channel, Findings, Stamps, Times
 from .dates import ASK_ZONE, DAY, HOUR, spell
 from .options import ReadOptions, remedy
@@ -40,16 +41,16 @@ def choose_clock(
     channels: list[Channel], options: ReadOptions, fallback: str | None, findings: Findings
 ) -> Clock:
     """The clock of a whole reading. `fallback` serves if stamps show changes but name no zone."""
-    every = list(dict.fromkeys(channel.times for channel in channels))
-    naive = [t for t in every if np.isnan(t.stamps.offset[t.codes]).any()]
-    named = next((t.stamps.zone for t in every if t.stamps.zone), None)
+    files = _of_each_file(channels)
+    naive = [times for times in files if np.isnan(times.stamps.offset[times.codes]).any()]
+    named = next((times.stamps.zone for times in files if times.stamps.zone), None)
     zone = options.timezone or named
     if named and not options.timezone:
         findings.notes.append(f"The file's clock is read as that of {named}.")
     if zone is None and not naive:
-        return _from_offsets(every, findings)
-    change = next(filter(None, map(_clock_change, naive)), None)
-    if zone is None and change is None:
+        return _from_offsets(files, findings)
+    changes = [change for times in naive for change in _clock_changes(times)]
+    if zone is None and not changes:
         findings.notes.append(
             "The stamps name no time zone and show no clock change, so they are read as UTC. "
             f"For local time, pass {remedy('timezone', 'ZONE')}."
@@ -57,33 +58,44 @@ def choose_clock(
         return Clock("UTC", 0)
     zone = zone or fallback
     if zone is None:
-        raise InputError(f"{change}, as when clocks change, but the file names no zone. {ASK_ZONE}")
-    for times in naive:
-        if stray := _clock_change(times, times.stamps.zone or zone):
-            if options.gaps is None or "twice" in stray:
-                raise InputError(
-                    f"{stray}, as when clocks change, but in {zone} they did not change then. "
-                    f"{ASK_ZONE} If it is only a gap, pass {remedy('gaps', 'fill')}."
-                )
-    skipped = cache(lambda times: _padding(times, times.stamps.zone or zone))
-    for channel in channels if change is None else ():
-        if channel.times in naive and (rows := skipped(channel.times)).size:
-            if np.nan_to_num(channel.values[rows]).any():
-                when = channel.times.stamps.wall[channel.times.codes[rows[0]]]
-                findings.notes.append(
-                    f"There is a reading at {spell(when)}, a time that {zone} skipped, so the "
-                    "stamps are read as its standard time all year."
-                )
-                return Clock(zone, standard_offset(named or zone, year_of(when)))
+        raise InputError(
+            f"{changes[0][1]}, as when clocks change, but the file names no zone. {ASK_ZONE} "
+            "If it is only a gap, pass --timezone UTC --gaps fill."
+        )
+    if any(np.ptp(offsets_at(np.array([at - DAY, at + DAY]), named or zone)) for at, _ in changes):
+        return Clock(zone)
+    if changes and options.gaps is None:
+        raise InputError(
+            f"{changes[0][1]}, as when clocks change, but in {named or zone} they did not change "
+            f"then. {ASK_ZONE} If it is only a gap, pass {remedy('gaps', 'fill')}."
+        )
+    padding = {times.stamps: _padding(times, named or zone) for times in naive}
+    for channel in channels:
+        stamps = channel.times.stamps
+        if len(codes := padding.get(stamps, ())) == 0:
+            continue
+        if np.nan_to_num(channel.values[np.isin(channel.times.codes, codes)]).any():
+            when = int(stamps.wall[codes[0]])
+            findings.notes.append(
+                f"There are readings around {spell(when)}, in an hour that {named or zone} "
+                "skipped, so the stamps are read as its standard time all year."
+            )
+            return Clock(zone, standard_offset(named or zone, year_of(when)))
     return Clock(zone)
 
 
-def _from_offsets(every: list[Times], findings: Findings) -> Clock:
-    used: dict[Stamps, BoolArray] = {}
-    for times in every:
-        used.setdefault(times.stamps, np.zeros(len(times.stamps.wall), bool))[times.codes] = True
-    offsets = np.concatenate([stamps.offset[mask] for stamps, mask in used.items()])
-    wall = np.concatenate([stamps.wall[mask] for stamps, mask in used.items()])
+def _of_each_file(channels: list[Channel]) -> list[Times]:
+    """Each file's stamps, each as often as any one channel has it."""
+    most: dict[Stamps, IntArray] = {}
+    for times in dict.fromkeys(channel.times for channel in channels):
+        counts = np.bincount(times.codes, minlength=len(times.stamps.wall))
+        most[times.stamps] = np.maximum(counts, most.get(times.stamps, 0))
+    return [Times(s, np.repeat(np.arange(len(counts)), counts)) for s, counts in most.items()]
+
+
+def _from_offsets(files: list[Times], findings: Findings) -> Clock:
+    offsets = np.concatenate([times.stamps.offset[times.codes] for times in files])
+    wall = np.concatenate([times.stamps.wall[times.codes] for times in files])
     zone = zone_fitting(wall - offsets.astype(np.int64), offsets) or "UTC"
     findings.notes.append(
         f"The stamps carry offsets but name no zone, so hours of the day are those of {zone}. "
@@ -94,15 +106,16 @@ def _from_offsets(every: list[Times], findings: Findings) -> Clock:
 
 def usual_step(times: IntArray) -> int:
     """The commonest distance between neighbouring stamps, to the minute if it is that long."""
-    steps = np.diff(np.unique(times))
+    steps = np.diff(np.sort(times))
+    steps = steps[steps > 0]
     if steps.size and np.median(steps) >= 55:
         steps = (steps[steps >= 30] + 30) // 60 * 60
     sizes, counts = np.unique(steps, return_counts=True)
     return int(sizes[counts.argmax()]) if steps.size else 0
 
 
-def _clock_change(times: Times, known_zone: str | None = None) -> str | None:
-    """Where wall-clock stamps skip or repeat an hour as clocks do, unless `known_zone` does so."""
+def _clock_changes(times: Times) -> list[tuple[int, str]]:
+    """When wall-clock stamps skip or repeat an hour as clocks do, and how it shows."""
     stamps = times.stamps
     codes = times.codes[np.isnan(stamps.offset[times.codes])]
     signs: list[tuple[int, str]] = []
@@ -121,11 +134,7 @@ def _clock_change(times: Times, known_zone: str | None = None) -> str | None:
         for at in repeats[_is_change_night(repeats)][:200]:
             if (np.abs(repeats - at) < DAY / 2).sum() == HOUR // step:
                 signs.append((at, f"{spell(at)} comes twice"))
-    for at, sign in signs:
-        around = np.array([at - DAY, at + DAY])
-        if known_zone is None or np.ptp(offsets_at(around, known_zone)) == 0:
-            return f"{stamps.source}: {sign}"
-    return None
+    return [(at, f"{stamps.source}: {sign}") for at, sign in signs]
 
 
 def _is_change_night(wall: IntArray) -> BoolArray:
@@ -135,8 +144,8 @@ def _is_change_night(wall: IntArray) -> BoolArray:
     return is_sunday & np.isin(month, (3, 4, 9, 10, 11)) & (wall % DAY <= 4 * HOUR)
 
 
-def _padding(times: Times, zone: str) -> IntArray:
-    """The rows at times that the zone skipped, where the hour after has rows of its own."""
+def _padding(times: Times, zone: str) -> Codes:
+    """The stamps at times that the zone skipped, where the hour after has rows of its own."""
     stamps = times.stamps
     if stamps.day_ends is not None:
         wall = np.where(stamps.day_ends == DAY, stamps.wall, 0)[times.codes]
@@ -147,7 +156,7 @@ def _padding(times: Times, zone: str) -> IntArray:
     rows = np.flatnonzero(~exists)
     rows = rows[np.isin(first[rows], first[exists])] if rows.size else rows
     # Until it is known which end stamps mark, one on the edge of the hour proves nothing.
-    return rows[1:] if len(np.unique(wall[rows])) > 1 else rows
+    return times.codes[rows[wall[rows] > wall[rows].min()] if len(set(wall[rows])) > 1 else rows]
 
 
 def marks_end(
@@ -159,7 +168,7 @@ def marks_end(
         return said == "end"
     wall = stamps.wall[times.codes]
     edges = np.array([wall.min(), wall.max()])
-    if (stamps.offset[times.codes] == 0).all():
+    if edges[0] % DAY and (stamps.offset[times.codes] == 0).all():
         edges = edges + offsets_at(edges, clock.zone)
     first, last = (edges + 30) // 60 * 60 % DAY
     is_long = edges[1] - edges[0] > 2 * DAY and stamps.label.lower() != "time"
@@ -197,16 +206,25 @@ def instants(times: Times, clock: Clock, ends: bool) -> Instants:
     if known.all():
         return Instants(stated, ~known, np.zeros(len(wall), np.int64))
     # The end of the last interval before a change is written by either clock: try both.
-    readings = [_localise(wall, early, zone, known, stated) for early in ((0, 1) if ends else (0,))]
+    readings = [
+        _localise(times, early, zone, known, stated) for early in ((0, 1) if ends else (0,))
+    ]
+    if len(readings) == 1:
+        return readings[0]
     return min(
         readings, key=lambda r: (-len(np.unique(r.at[~r.is_skipped])), np.count_nonzero(r.twin))
     )
 
 
-def _localise(
-    wall: IntArray, early: int, zone: str, known: BoolArray, stated: IntArray
-) -> Instants:
-    first, last, exists = candidates(wall - early, zone)
+@lru_cache(maxsize=2)
+def _candidates(stamps: Stamps, early: int, zone: str) -> tuple[IntArray, IntArray, BoolArray]:
+    """Worked out once for a file, however many customers it has."""
+    return candidates(stamps.wall - early, zone)
+
+
+def _localise(times: Times, early: int, zone: str, known: BoolArray, stated: IntArray) -> Instants:
+    wall = times.stamps.wall[times.codes]
+    first, last, exists = (each[times.codes] for each in _candidates(times.stamps, early, zone))
     first, last = np.where(known, stated, first + early), np.where(known, stated, last + early)
     at, twin = first.copy(), np.zeros(len(wall), np.int64)
     if (rows := np.flatnonzero(first != last)).size:
@@ -224,7 +242,7 @@ def _localise(
                     at[rows[own]] = last[rows[own]]
                 else:
                     twin[rows[own]] = (last - first)[rows[own]]
-    is_skipped = ~(exists | known)
+    is_skipped = ~np.logical_or(exists, known)
     if is_skipped.any():
         is_skipped[is_skipped] = np.isin(at[is_skipped], at[~is_skipped])
     return Instants(at, is_skipped, twin)

@@ -54,8 +54,10 @@ _STAMP = re.compile(
     rf"(?:[^\W\d_]{{2,10}}\.?,? )??(?P<date>{_DATE})\.?"
     rf"(?:(?:[t_:]|,? +(?:- |at |um |kl\.? |klo )?|(?<=\d{{8}})){_CLOCK})?"
 )
+_HOURS = re.compile(r"([01]?\d|2[0-3]) ?- ?([01]?\d|2[0-4])")
+_TIME_FIRST = re.compile(r"^(\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?),? (\S{6,11})$")
 _TIME_OF_DAY = re.compile(_CLOCK)
-_RANGE = re.compile(r" +(?:-|–|to|bis|tot|à) +|(?<=[\dm])[-–/](?=\d\d?:\d\d|\d{4}-\d\d-\d\dt)")
+_RANGE = re.compile(r" +(?:-|–|to|bis|tot|à) +|(?<=[\dmz])[-–/](?=\d\d?:\d\d|\d{4}-\d\d-\d\dt)")
 
 
 class Moment(NamedTuple):
@@ -86,7 +88,9 @@ def moment(cell: str) -> Moment:
     if len(cell) > 90:
         return Moment()
     cell = cell.lower()
-    single = _single(cell)
+    if hours := _HOURS.fullmatch(cell):
+        return Moment(second=int(hours[1]) * HOUR, until=int(hours[2]) * HOUR)
+    single = _single(cell) or _single(_TIME_FIRST.sub(r"\2 \1", cell))
     # 00:00-00:15 and 2024-01-01 00:00-01:00 are ranges; 2024-01-01 00:00:00-08:00 is not.
     if single is not None and not (single.offset <= 0 and _ends_in_range(cell, single)):
         return single
@@ -156,6 +160,12 @@ def _day(year: str, month: str | int, day: str) -> float:
     return days if 1900 <= full_year <= 2200 else nan
 
 
+def zone_offset(cell: str) -> float:
+    """The seconds ahead of UTC that a cell such as CEST or UTC+01:00 stands for; or NaN."""
+    found = _single(f"00:00 {cell.lower()}") if cell[:1].isalpha() or ":" in cell else None
+    return nan if found is None else found.offset
+
+
 def counted_moment(cell: str) -> Moment:
     """A spreadsheet's day number, or Unix time in seconds or finer."""
     try:
@@ -193,10 +203,13 @@ def read_moments(
         m.has_date or m.has_time for m in parsed[:100]
     ):
         parsed = [counted_moment(cell) for cell in cells]
-    by_day, by_month, *others = np.array(parsed, float).reshape(-1, len(Moment._fields)).T
+    table = np.array(parsed, float).reshape(-1, len(Moment._fields))
+    by_day, by_month, second, offset, until, days_later = table.T
+    if len(np.unique(offset[offset <= 0])) > 4:  # no zone has so many: 00:15-00:30 is a range
+        offset, until = np.full(len(offset), nan), np.where(np.isnan(offset), until, -offset)
     if day_first is None:
         day_first = _is_day_first(cells, by_day, by_month, source, notes)
-    return Moments(by_day if day_first else by_month, *others)
+    return Moments(by_day if day_first else by_month, second, offset, until, days_later)
 
 
 def _is_day_first(
@@ -206,7 +219,7 @@ def _is_day_first(
     differing = np.flatnonzero(np.abs(by_day - by_month) > 0)
     if misfits or not differing.size:
         return bool(misfits <= 0)
-    example = cells[differing[0]].split()[0]
+    example = cells[int(differing[0])].split()[0]
     if re.match(r"\d\d?\.", example):  # nobody puts the month first with dots
         return True
     day_run, month_run = (

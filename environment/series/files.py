@@ -4,6 +4,7 @@ import gzip
 import io
 import zlib
 from collections import defaultdict
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -72,12 +73,9 @@ def _read_file(
         if magic.startswith(b"\x1f\x8b"):
             limit = limits.unpacked_bytes(size)
             file.seek(-4, io.SEEK_END)
-            limits.check(
-                source,
-                int.from_bytes(file.read(4), "little") * (size < 4e6),
-                limit,
-                "bytes unpacked",
-            )
+            stated = int.from_bytes(file.read(4), "little")
+            if stated < 1100 * size:  # gzip cannot pack tighter, so more means a file cut short
+                limits.check(source, stated, limit, "bytes unpacked")
             file.seek(0)
             raw = _Bounded(gzip.GzipFile(fileobj=file), limit, source)
         else:
@@ -146,5 +144,5 @@ def _overlap(files: list[list[Channel]], by_flow: bool) -> bool:
     )
     return any(
         a[0] == b[0] and 2 * (min(a[2], b[2]) - b[1]) > min(a[2] - a[1], b[2] - b[1])
-        for a, b in zip(spans, spans[1:], strict=False)
+        for a, b in pairwise(spans)
     )

@@ -95,5 +95,6 @@ class Filler:
         return [
             f"Missing intervals: {sum(gap.intervals for gap in self.gaps):,}, "
             f"{RULES[self.rule or 'fill']}. Gaps: {len(self.gaps):,}; the longest is "
-            f"{longest.intervals * self.calendar.step_hours:g} h from {longest.start:%Y-%m-%d %H:%M}."
+            f"{longest.intervals * self.calendar.step_hours:g} h "
+            f"from {longest.start:%Y-%m-%d %H:%M}."
         ]

@@ -1,6 +1,7 @@
 """Lays each channel on a regular grid: in order, without duplicates, as energy per interval."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from ..calendar import STEPS_MINUTES
 from ..errors import InputError
 from .channels import Channel, Findings, Times
 from .clocks import Clock, instants, marks_end, usual_step
-from .dates import DAY, HOUR, spell
+from .dates import DAY, HOUR
 from .options import ReadOptions, remedy
 
 STEPS = tuple(60 * minutes for minutes in STEPS_MINUTES)
@@ -40,7 +41,12 @@ class Placing:
     long_rows: int
     """How many readings were left out because they sum up days or months."""
 
-    @property
+    @cached_property
+    def common_length(self) -> int:
+        """The shortest time that is a whole number of every reading's length."""
+        return int(np.lcm.reduce(np.unique(self.length)))
+
+    @cached_property
     def start(self) -> IntArray:
         return self.at - self.length if self.ends else self.at
 
@@ -66,7 +72,9 @@ def place(times: Times, clock: Clock, options: ReadOptions, notes: list[str]) ->
         times = Times(stamps, times.codes[kept])
     ends = marks_end(times, clock, step, options, notes)
     when = instants(times, clock, ends)
-    at = (when.at + 30) // 60 * 60 if step >= 60 else when.at
+    minutes = (when.at + 30) // 60 * 60
+    # Loggers stamp a few seconds late.
+    at = minutes if step >= 60 and (np.abs(when.at - minutes) <= 20).mean() > 0.9 else when.at
     if (
         step >= 300
         and not (options.stamps or stamps.marks == "start")
@@ -158,12 +166,14 @@ def ordered(channel: Channel, placing: Placing, findings: Findings) -> FloatArra
         once[times[fills]] = again[fills]
         clashes = np.flatnonzero(np.abs(once[times] - again) > 1e-9)
         if clashes.size and not (channel.cumulative and placing.is_stray.any()):
-            row = rows[clashes[0]]
-            when = spell(channel.times.stamps.wall[channel.times.codes[row]])
+            row = int(rows[clashes[0]])
+            when = channel.stamp(row)
             raise InputError(
                 f"{channel.place(row)}: {when} comes twice, with {once[times[clashes[0]]]:g} and "
                 f"{values[row]:g}. Remove one. If the rows are of different customers, pass "
-                f"{remedy('customer_column', 'NAME')}; if clocks changed, {remedy('timezone', 'ZONE')}."
+                f"{remedy('customer_column', 'NAME')}; if of different kinds, name them with "
+                f"--column and --export-column; if clocks changed, pass "
+                f"{remedy('timezone', 'ZONE')}."
             )
         findings.duplicates += len(rows)
     return once
@@ -177,7 +187,7 @@ def grid_step(channel: Channel, placing: Placing) -> int:
     elif channel.cumulative and placing.step not in STEPS and placing.step < HOUR:
         longest = 300 if placing.step < 300 else HOUR
     else:
-        longest = int(np.lcm.reduce(np.unique(placing.length)))
+        longest = placing.common_length
     if longest > HOUR:
         raise too_coarse(channel.source, longest)
     if step := next((step for step in STEPS if step % longest == 0), None):
@@ -212,7 +222,7 @@ def on_grid(
     if (stray := np.flatnonzero(is_read & (placing.is_stray | (within + length > grid.step)))).size:
         row = int(np.arange(len(channel.times.codes))[placing.rows][stray[0]])
         raise InputError(
-            f"{channel.place(row)}: the stamp {spell(channel.times.stamps.wall[channel.times.codes[row]])} "
+            f"{channel.place(row)}: the stamp {channel.stamp(row)} "
             f"is out of step with readings every {placing.step / 60:g} minutes. Mend the row, or "
             "export the data at a fixed interval."
         )

@@ -45,8 +45,11 @@ def channels_of(
     named = table.named(options.customer_column) if options.customer_column else None
     kinds = [c for c in others if c is not named and _tells_kind(c, quantity, options)]
     others = [column for column in others if column not in kinds]
-    customer = named or _customer_column(others, kinds, times, is_reading, findings)
-    figures = [c for c in others if c is not customer and c.is_numeric and not _is_label(c)]
+    is_long = bool(is_reading.sum() > 1.4 * times.is_valid.sum())
+    figures = [c for c in others if c is not named and c.is_numeric and not _is_label(c, is_long)]
+    labels = [column for column in others if column.sample and column not in figures]
+    customer = named or _customer_column(labels, kinds, times, is_reading, findings)
+    kinds = [column for column in kinds if not _describes_customers(column, customer)]
     figures += [c for name in options.columns if (c := table.find(name)) and c not in figures]
     groups = list(_groups(customer, kinds, is_reading))
     if not groups:
@@ -57,7 +60,14 @@ def channels_of(
         for column in figures
     ]
     chosen = select(offers, table, quantity, options, findings)
-    if empty := [c.header for c in others if not c.sample and len(chosen) > 2 and c.header]:
+    if quantity == "meter" and not options.columns:
+        chosen += _taking_turns(offers, chosen, groups, times)
+    used = set(chosen)
+    if left_out := [offer.label for offer in offers if offer not in used]:
+        findings.notes.append(f"Not read: {listed(left_out)}.")
+    if empty := [
+        c.header for c in others if not c.sample and c.header and not says(words.REMARK, c.header)
+    ]:
         findings.notes.append(f"Empty, and so not read: {listed(empty)}.")
     cells = _numbers(table, list(dict.fromkeys(o.column for o in chosen)), is_reading, options)
     _check_other_rows(table, times, is_reading, cells, findings)
@@ -85,6 +95,32 @@ def channels_of(
     return channels
 
 
+def _taking_turns(
+    offers: list[Offer], chosen: list[Offer], groups: list[_Group], times: RowTimes
+) -> list[Offer]:
+    """Kinds of row that fill the times a chosen kind leaves, such as rate bands of unknown name."""
+
+    def stamps_of(kinds: set[tuple[str, ...]]) -> BoolArray:
+        is_used = np.zeros(len(times.is_valid), bool)
+        for group in (group for group in groups if group.kind in kinds):
+            is_used[times.codes[group.rows]] = True
+        return is_used
+
+    extra = []
+    for offer in (o for o in offers if o.kind and o.flow and not o.sense.is_foreign):
+        alike = [
+            o for o in chosen if (o.column, o.flow, o.customer) == (offer.column, offer.flow, None)
+        ]
+        if (
+            alike
+            and offer not in alike
+            and not (stamps_of({offer.kind}) & stamps_of({o.kind for o in alike})).any()
+        ):
+            offer.unit = offer.unit or alike[0].unit
+            extra.append(offer)
+    return extra
+
+
 def _refuse_overlong(table: Table) -> None:
     last = table.columns[-1]
     is_split = table.separator == "," and table.columns[0].header and not last.header
@@ -110,24 +146,38 @@ def _tells_kind(column: Column, quantity: Quantity, options: ReadOptions) -> boo
     if is_other and not says(words.KIND, header):
         return False
     senses = [meaning(label) for label in labels if label != header]
-    is_known = [m.flow or m.unit or m.is_foreign or (m.is_band and not m.rest) for m in senses]
-    return any(is_known)
+    known = sum(
+        bool(m.flow or m.unit or m.is_foreign or (m.is_band and not m.rest)) for m in senses
+    )
+    unknown = sum(bool(m.rest and not (m.flow or m.unit or m.is_foreign)) for m in senses)
+    return known > (0 if says(words.KIND, header) else unknown)
 
 
-def _is_label(column: Column) -> bool:
+def _describes_customers(column: Column, customer: Column | None) -> bool:
+    """A word such as "solar" that sorts customers into groups says nothing of the readings."""
+    if customer is None or _different(customer) < 2:
+        return False
+    senses = [meaning(label) for label in column.coded[0] if label not in ("", column.header)]
+    if all(sense.unit or (sense.flow and not sense.rest) for sense in senses):
+        return False
+    return len(combinations([customer, column])[1][0]) == len(customer.coded[0])
+
+
+def _is_label(column: Column, is_long: bool) -> bool:
     """Whether a column of numbers names things, or numbers the rows, rather than measures."""
     cells, header, sense = column.sample, column.header, meaning(column.header)
     if sense.unit or sense.flow or not all(cell.isdecimal() for cell in cells):
         return False
-    if any(says(w, header) for w in (words.CUSTOMER, words.METER, words.KIND)):
-        return not sense.is_value and not re.search(r"\d", header) and not _varies(column)
+    is_named = any(says(w, header) for w in (words.CUSTOMER, words.METER, words.KIND))
+    # With a row for each time, "house" in whole watts is a home, unless it never changes.
+    if (
+        is_named
+        and not sense.is_value
+        and (is_long or (len(set(cells)) == 1 and int(cells[0]) > 0))
+    ):
+        return True
     is_count = len(cells) > 2 and bool((np.diff([float(cell) for cell in cells]) == 1).all())
     return (is_count and float(cells[0]) <= 1) or min(map(len, cells)) > 11
-
-
-def _varies(column: Column) -> bool:
-    # "house_a" in whole watts is a home; "house" or "house_id" says which home a row is for.
-    return bool(re.search(r" [a-z]$", fold(column.header)))
 
 
 def _customer_column(
@@ -141,9 +191,7 @@ def _customer_column(
     labels = [
         column
         for column in columns
-        if column.sample
-        and (not column.is_numeric or _is_label(column))
-        and not any(says(w, column.header) for w in (words.REMARK, words.KIND))
+        if not any(says(w, column.header) for w in (words.REMARK, words.KIND))
         and len(column.coded[0]) <= max(1, rows / 2)
     ]
     customers = [column for column in labels if says(words.CUSTOMER, column.header)]
@@ -151,10 +199,14 @@ def _customer_column(
     if best and _different(best) > 1:
         return best
     # A new meter at the same home is not a new customer, so other columns count only if needed.
+    if rows <= 1.4 * times.is_valid.sum():
+        return best
     stamps = Column.of("", [str(code) for code in range(len(times.is_valid))], times.codes)
-    if rows > 1.4 * times.is_valid.sum() and rows > 1.4 * len(combinations([stamps, *kinds])[1][0]):
+    if rows > 1.4 * len(combinations([stamps, *kinds])[1][0]):
         for column in sorted(labels, key=lambda c: not says(words.METER, c.header)):
-            if len(combinations([stamps, column, *kinds])[1][0]) > 0.9 * rows:
+            # Two unknown labels may well be imports and exports.
+            is_likely = says(words.METER, column.header) or _different(column) > 2
+            if is_likely and len(combinations([stamps, column, *kinds])[1][0]) > 0.9 * rows:
                 findings.notes.append(f'Each value of "{column.header}" is read as a customer.')
                 return column
     return best

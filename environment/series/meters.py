@@ -91,7 +91,7 @@ def read_meters(path: Path | str, options: ReadOptions = GUESS_ALL) -> Meters:
     notes = reading.findings.notes
     if "import" in kwh and without_imports:
         notes.append(f"No imports are given for {listed(without_imports)}: they count as zero.")
-    if kwh.keys() == {"import", "generation"}:
+    if kwh.keys() == {"import", "generation"} and all(c.flow != "import" for c in reading.channels):
         notes.append("Generation is measured apart: the imports are the whole demand, before it.")
     if calendar.years < 1:
         notes.append(f"The readings cover {calendar.days:.4g} days, which is less than a year.")
@@ -135,6 +135,14 @@ def _flows(
         if (own := [channel for channel in channels if _direction(channel) == flow])
     }
     for flow, series in flows.items():
+        other = flows.get("export" if flow == "import" else "import")
+        if other is not None and _has_blanks_for_zeros(series):
+            # Some files leave out the direction that was idle.
+            is_idle = np.isnan(series) & (other > 0)
+            series[is_idle] = 0
+            findings.tally(
+                f"Blank {flow} while energy flows the other way, read as zero: {{}}.", is_idle.sum()
+            )
         if flow != "import" and "import" in flows:
             # Panels are put up, and their register starts, long after the meter's.
             is_before = ~np.maximum.accumulate(~np.isnan(series)) & ~np.isnan(flows["import"])
@@ -147,19 +155,25 @@ def _flows(
         if flow != "import" and series.max() <= 0 and series.min() < 0 and not options.sign:
             findings.notes.append(f"The {flow} is written as negative numbers.")
             flows[flow] = np.abs(series)
-    if flows.keys() == {"import", "generation"} and not options.generation_columns:
-        if _is_net_meter(flows["import"], flows["generation"]):
-            findings.notes.append(
-                "Consumption stops when generation is high, so generation is read as exports. "
-                f"If not, pass {remedy('generation_columns', 'NAME')}."
-            )
-            flows["export"] = flows.pop("generation")
-            for channel in channels:
-                channel.flow = "export" if channel.flow == "generation" else channel.flow
+    may_be_exports = flows.keys() == {"import", "generation"} and not options.generation_columns
+    if may_be_exports and _is_net_meter(flows["import"], flows["generation"]):
+        findings.notes.append(
+            "Consumption stops when generation is high, so generation is read as exports. "
+            f"If not, pass {remedy('generation_columns', 'NAME')}."
+        )
+        flows["export"] = flows.pop("generation")
+        for channel in channels:
+            channel.flow = "export" if channel.flow == "generation" else channel.flow
     if "generation" in flows and (count := np.count_nonzero(flows["generation"] < 0)):
         findings.tally("Negative generation (standby), counted as zero: {} intervals.", count)
         flows["generation"] = np.maximum(flows["generation"], 0)
     return _unsigned(reading, name, flows)
+
+
+def _has_blanks_for_zeros(series: FloatArray) -> bool:
+    is_blank = np.isnan(series)
+    is_often = np.count_nonzero(np.diff(is_blank)) > 2 and is_blank.mean() > 0.1
+    return bool(is_often and not (series == 0).any())
 
 
 def _is_net_meter(consumption: FloatArray, generation: FloatArray) -> bool:
@@ -167,7 +181,8 @@ def _is_net_meter(consumption: FloatArray, generation: FloatArray) -> bool:
     if not (generation > 0).any():
         return False
     is_sunny = generation >= np.median(generation[generation > 0])
-    return bool((consumption[is_sunny] <= 0.02 * consumption.mean()).mean() > 0.5)
+    is_nil = consumption <= 0.02 * consumption.mean()
+    return bool(is_nil[is_sunny].mean() > 0.1 + 3 * (is_nil & (generation <= 0)).mean())
 
 
 def _unsigned(reading: Reading, name: str, flows: dict[str, FloatArray]) -> dict[str, FloatArray]:
@@ -178,7 +193,7 @@ def _unsigned(reading: Reading, name: str, flows: dict[str, FloatArray]) -> dict
     if len(given) == 2 and signed:
         if signed == ["export"] and flows["export"].max() <= 0:
             return flows | {"export": np.abs(flows["export"])}
-        when = reading.calendar.starts[flows[signed[0]].argmin()]
+        when = reading.calendar.starts[int(flows[signed[0]].argmin())]
         raise InputError(
             f'{reading.source}: the {signed[0]} of "{name}" is negative at {when:%Y-%m-%d %H:%M}, '
             "though the other direction is given apart. Mend it, or name one signed column with "
@@ -193,7 +208,8 @@ def _unsigned(reading: Reading, name: str, flows: dict[str, FloatArray]) -> dict
         if net[reading.calendar.minute_of_day < 4 * 60].sum() < 0 or net.max() <= 0:
             raise InputError(
                 f'{reading.source}: "{name}" has signed values, and as read it would export at '
-                f"night. Say which way is positive: {remedy('sign', 'import-positive', 'export-positive')}."
+                "night. Say which way is positive: "
+                f"{remedy('sign', 'import-positive', 'export-positive')}."
             )
         reading.findings.notes.append(
             f"Negative values are read as {'imports' if is_flipped else 'exports'}. If not, pass "

@@ -36,6 +36,7 @@ def read_nem12(text: str, source: str, findings: Findings) -> list[Channel]:
     for number, line in enumerate(text.splitlines(), 1):
         try:
             row = [c.strip() for c in next(csv.reader([line], delimiter=separator), [])] or [""]
+            row[0] = row[0].removesuffix(".0")
             if row[0] == "200":
                 stream = streams.setdefault((row[1], row[4].upper(), row[7]), _Stream())
                 count = 1440 // int(row[8])
@@ -50,6 +51,8 @@ def read_nem12(text: str, source: str, findings: Findings) -> list[Channel]:
                     stream.days[day] = updated, values
             elif row[0] == "400" and row[3].startswith("N"):
                 values[int(row[1]) - 1 : int(row[2])] = np.nan
+            elif sum(map(bool, row)) >= count > 0:  # a day's values under a damaged record number
+                raise ValueError
         except (ValueError, IndexError, ZeroDivisionError, csv.Error):
             raise InputError(
                 f"{source}:{number}: this NEM12 record is incomplete or out of place "

@@ -24,7 +24,7 @@ class ReadOptions(Settings):
     timezone: Timezone | None = None
     """The IANA zone of the local clock, such as Europe/Brussels. Default: the file's, or UTC."""
     unit: Unit | None = None
-    """The unit of the values: energy in an interval, or mean power. For prices, what they are per."""
+    """The unit of the values: energy an interval, or mean power. For prices, what they are per."""
     day_first: bool | None = None
     """Whether 03/04/2024 is 3 April (true) or 4 March (false)."""
     stamps: Literal["start", "end"] | None = None

@@ -35,8 +35,8 @@ def read_pv(
     own = reading.calendar if reading.clock.is_local else on_local_clock(reading.calendar, calendar)
     if (peak := kwh.max() / own.step_hours) > _MOST_KW_PER_KWP or kwh.min() < -0.05:
         raise InputError(
-            f"{path}: output runs from {kwh.min() / own.step_hours:.3g} to {peak:.3g} kW, which 1 kWp "
-            f"cannot give. Divide it by the system's kWp, or check {remedy('unit', 'UNIT')}."
+            f"{path}: output runs from {kwh.min() / own.step_hours:.3g} to {peak:.3g} kW, which "
+            f"1 kWp cannot give. Divide it by the system's kWp, or check {remedy('unit', 'UNIT')}."
         )
     alignment = Alignment(own, calendar, str(path), by_sun=len(kwh) == 1)
     kwh = alignment.energies(np.maximum(kwh, 0))

@@ -6,11 +6,28 @@ from ..arrays import FloatArray, IntArray
 from ..errors import InputError
 from . import vocabulary as words
 from .channels import Channel, Findings
+from .gaps import MOST_MISSING
 from .intervals import Grid
+from .options import remedy
+
+
+def check_gaps(
+    channel: Channel, at: IntArray, values: FloatArray, grid: Grid, rule: str | None
+) -> None:
+    """A register's total survives a gap but its shape does not, so the gap rule holds here too."""
+    is_read = ~np.isnan(values)
+    spans = np.diff(at[is_read])
+    missing = (spans - grid.step)[(spans > 1.5 * grid.step) & (np.diff(values[is_read]) != 0)].sum()
+    share = missing / (grid.step * grid.intervals)
+    if (rule == "refuse" and missing) or (rule is None and share > MOST_MISSING):
+        raise InputError(
+            f'{channel.source}: "{channel.label}" has gaps: readings are missing for {share:.0%} '
+            f"of the time. Export it again, or spread the energy with {remedy('gaps', 'fill')}."
+        )
 
 
 def counts_up(channel: Channel, values: FloatArray) -> bool:
-    """Whether values in order of time are a register's. Use rises and falls; a register rises."""
+    """Whether values in order of time are a register's. Use goes up and down; a count only up."""
     if channel.unit in ("W", "kW", "MW"):
         return False
     changes = np.diff(values)
@@ -24,15 +41,17 @@ def counts_up(channel: Channel, values: FloatArray) -> bool:
     is_high = np.median(values) > 50 * np.median(steps)
     if words.says(words.REGISTER, channel.label) and falls <= rises / 10:
         return bool(is_high or rises > 2)
-    if (is_high and rises > 2 and falls <= rises / 20) or (rises > 30 and falls <= rises / 500):
+    is_uneven = np.ptp(steps) > 1e-6 * steps.max()
+    if is_high and (is_uneven or values[0] > 50 * steps[0]) and rises > 2 and falls <= rises / 20:
         return True
-    if rises > 20 and falls <= rises / 10 and np.ptp(steps) > 1e-6 * steps.max():
-        # Such as a count that starts again each day.
-        if falls == 0 or np.median(values[1:][changes < 0]) < np.median(values) / 4:
-            raise InputError(
-                f'{channel.source}: "{channel.label}" nearly always rises, so it may be a register '
-                "that counts up. Pass --cumulative or --per-interval (in a scenario, `cumulative`)."
-            )
+    if is_uneven and rises > 30 and falls <= rises / 500:
+        return True
+    restarts = falls == 0 or np.median(values[1:][changes < 0]) < np.median(values) / 4
+    if is_uneven and restarts and rises > 20 and falls <= rises / 10:  # such as a daily count
+        raise InputError(
+            f'{channel.source}: "{channel.label}" nearly always rises, so it may be a register '
+            "that counts up. Pass --cumulative or --per-interval (in a scenario, `cumulative`)."
+        )
     return False
 
 

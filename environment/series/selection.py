@@ -50,14 +50,12 @@ def select(
         chosen = _energies(offers, table, quantity)
     if not chosen:
         headers = listed([table.label(column) for column in table.columns], 12)
+        what = "prices" if quantity == "price" else "electricity readings"
         raise InputError(
-            f"{table.source}: none of {headers} holds {'prices' if quantity == 'price' else 'electricity readings'}. "
+            f"{table.source}: none of {headers} holds {what}. "
             f"If one does, pass {remedy('columns', 'NAME')}."
         )
     _add_from_titles(chosen, table, options, findings)
-    used = set(chosen)
-    if others := [offer.label for offer in offers if offer not in used]:
-        findings.notes.append(f"Not read: {listed(others)}.")
     return chosen
 
 
@@ -135,7 +133,9 @@ def _energies(offers: list[Offer], table: Table, quantity: Quantity) -> list[Off
     # A word of the vocabulary in one name among others, as in "solar_home", is part of that name.
     if not any(o.unit or o.kind or not o.sense.rest for o in named) and len(named) < len(offers):
         homes = [offer for offer in offers if not _is_aside(offer)]
-        if len(named) * 2 <= len(homes) and (len(homes) > 2 or not named):
+        if len(named) * 2 <= len(homes) and (
+            len(homes) > 2 or not any(o.flow in _INWARD for o in named)
+        ):
             return _as_homes(homes)
     if quantity == "pv":
         named = _narrowed(named, lambda o: o.flow == "generation" or "kwp" in fold(o.label))
@@ -150,6 +150,8 @@ def _energies(offers: list[Offer], table: Table, quantity: Quantity) -> list[Off
         by_name: defaultdict[str, list[Offer]] = defaultdict(list)
         for offer in parts:
             offer.customer = _name(offer)
+            if offer.customer.isdecimal() and len(by_flow) == 1 and not offer.unit:
+                offer.customer = offer.label  # load_1, not 1
             by_name[offer.customer].append(offer)
         if all(any(o.flow in _INWARD for o in own) for own in by_name.values()) or quantity == "pv":
             return [offer for own in by_name.values() for offer in _of_one_home(own, table)]
@@ -174,8 +176,9 @@ def _are_names(rests: list[str]) -> bool:
     """Whether what sets some columns apart looks like customers' names."""
     if len(set(rests)) < 2 or not all(rests):
         return False
-    shapes = {len(rest.split()) for rest in rests}
-    return all(re.search(r"\d", rest) for rest in rests) or (len(shapes) == 1 and max(shapes) <= 2)
+    if all(re.search(r"\d", rest) or " " not in rest for rest in rests):
+        return True
+    return len({rest.rpartition(" ")[0] for rest in rests}) == 1 or len(set(rests)) > 4
 
 
 def _name(offer: Offer) -> str:
@@ -189,9 +192,18 @@ def _of_one_home(offers: list[Offer], table: Table) -> list[Offer]:
     def of(*flows: Flow | None) -> list[Offer]:
         return [offer for offer in offers if offer.flow in flows]
 
+    # Beside energy, "demand" in kW is a peak.
+    energies = [o for o in of("net", None) if o.unit in ("Wh", "kWh", "MWh")]
+    if energies and all(offer.unit == "kW" for offer in of("demand")):
+        offers = [offer for offer in offers if offer.flow != "demand"]
     inward = of("import") or of("demand") or of("net") or of(None)
     if inward and all(offer.sense.is_band for offer in inward):
         inward = of("import", "demand") or inward
+        if inward != of(None) and len(inward) == 1 and any(offer.unit for offer in of(None)):
+            raise _several([*inward, *of(None)], table, "imports")
+    if of("import") and not of("export"):
+        for offer in of(None):  # alone, the word may mean either direction
+            offer.flow = "export" if "lieferung" in fold(offer.label) else None
     exports, generation = of("export"), of("generation")
     if of("net") and inward != of("net") and not exports:
         # Beside a net column, "generation" is what the meter saw leave.
@@ -201,9 +213,8 @@ def _of_one_home(offers: list[Offer], table: Table) -> list[Offer]:
         for offer in exports:
             offer.flow = "export"
     unknown = [offer for offer in of(None) if any(offer.kind) and offer.sense.rest]
-    if unknown and inward != of(None) and not exports:
-        if any(offer.column is other.column for offer in unknown for other in inward):
-            raise _several([*inward, *unknown], table, "imports")
+    if inward != of(None) and {o.column for o in unknown} & {o.column for o in inward}:
+        raise _several([*inward, *unknown], table, "imports")
     return [
         *_one_reading(inward, table, "imports"),
         *_one_reading(exports, table, "exports"),
@@ -213,10 +224,10 @@ def _of_one_home(offers: list[Offer], table: Table) -> list[Offer]:
 
 def _one_reading(offers: list[Offer], table: Table, what: str) -> list[Offer]:
     """The offers that add up to one flow: a total if there is one, or else its rate bands."""
-    if len({offer.column for offer in offers}) == 1 and len({o.sense.rest for o in offers}) == 1:
-        if not any(says(words.TOTAL, " ".join(offer.kind)) for offer in offers):
-            return _narrowed(offers, lambda offer: offer.unit not in ("W", "kW", "MW"))
     offers = _narrowed(offers, lambda offer: offer.unit not in ("W", "kW", "MW"))
+    is_one_column = len({(offer.column, offer.sense.rest) for offer in offers}) == 1
+    if is_one_column and not any(says(words.TOTAL, " ".join(offer.kind)) for offer in offers):
+        return offers
     offers = _narrowed(offers, lambda offer: offer.unit)
     offers = _narrowed(
         offers, lambda o: not says(words.REGISTER, words.TOTAL.sub("", fold(o.label)))

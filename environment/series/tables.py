@@ -56,7 +56,9 @@ class Table:
         return f"{self.source}:{self.first_line + row if self.lines is None else self.lines[row]}"
 
     def label(self, column: Column) -> str:
-        return column.header or f"column {self.columns.index(column) + 1}"
+        if column.header or column not in self.columns:
+            return column.header
+        return f"column {self.columns.index(column) + 1}"
 
     def find(self, name: str) -> Column | None:
         """The column with this name, or else with this number from 1."""
@@ -181,12 +183,12 @@ def _ends(row: Row) -> Iterable[str]:
 
 def _is_damaged_reading(row: Row, reading: Row) -> bool:
     fractions = sum(bool(re.fullmatch(r"-?\d+[.,]\d+", cell.strip())) for cell in row)
-    return len(row) == len(reading) and 0 < fractions and len(row) < 20
+    return len(row) == len(reading) and fractions > 0 and len(row) < 20
 
 
 def no_readings(source: str) -> InputError:
     return InputError(
         f"{source}: found no rows with a date and a number in its first {HEAD_ROWS} lines. "
-        'A series needs time stamps and values, such as the columns "time" and "import_kwh". '
+        'A series needs a value every 5 to 60 minutes, as in columns "time" and "import_kwh". '
         f"If they are there, pass {remedy('header_row', 'N')} or {remedy('separator', 'CHAR')}."
     )

@@ -12,13 +12,16 @@ from ..errors import InputError
 from . import vocabulary as words
 from .cells import Codes, Column, combinations
 from .channels import Stamps
-from .dates import DAY, HOUR, Moments, counted_moment, moment, read_moments
+from .dates import DAY, HOUR, Moments, counted_moment, moment, read_moments, zone_offset
 from .options import ReadOptions, remedy
 from .tables import Table
 from .vocabulary import fold, is_only, meaning, says
 
 type _Kind = Literal["stamp", "date", "clock", "count"]
 
+_ZONE_TITLE = (
+    r"(?:\D*(?:time|zeit|zone|heure|tijd)\D*\b)?(?:utc|gmt|ce[s]?t|cet/cest)(?: ?[-+][\d:]+)?\W?"
+)
 _NAMED_ZONES = {
     "cet|cest|mez|mesz": "Europe/Brussels",
     "eet|eest": "Europe/Helsinki",
@@ -55,9 +58,10 @@ def kind_of(column: Column, is_named: bool = False) -> _Kind | None:
                 return "stamp" if max(map(len, cells)) > 8 else "date"
             if _most([counted_moment(cell).has_date for cell in cells]):
                 return "stamp" if any(counted_moment(c).second for c in cells) else "date"
-        is_count = (is_named or says(words.COUNT, header)) and not meaning(header).flow
-        is_whole = _most([cell.isdecimal() and len(cell) <= 4 for cell in cells])
-        return "count" if is_count and is_whole and len(column.coded[0]) > 2 else None
+        is_reading = meaning(header).flow or meaning(header).is_value
+        is_count = is_named or (says(words.COUNT, header) and not is_reading)
+        is_whole = is_count and _most([_count(cell) >= 0 for cell in cells])
+        return "count" if is_whole and len(column.coded[0]) > 2 else None
     moments = [moment(cell) for cell in cells]
     if _most([m.has_date for m in moments]):
         later = [moment(cell) for cell in column.coded[0][:50]]
@@ -75,7 +79,9 @@ def _most(truths: list[bool]) -> bool:
 def read_times(table: Table, options: ReadOptions, notes: list[str]) -> RowTimes:
     named = [table.named(name) for name in options.time_columns]
     parts = _date_parts(table)
-    kinds = {c: kind for c in table.columns if c not in parts and (kind := kind_of(c, c in named))}
+    kinds: dict[Column, _Kind] = {
+        c: kind for c in table.columns if c not in parts and (kind := kind_of(c, c in named))
+    }
     spent = [*kinds, *parts]
     if named and not set(named) & set(parts):
         kinds = {column: kind for column, kind in kinds.items() if column in named}
@@ -86,19 +92,29 @@ def read_times(table: Table, options: ReadOptions, notes: list[str]) -> RowTimes
     if minutes and hours:
         spent += minutes
         kinds[_joined("{}:{:0>2}", [hours[0], minutes[0]])] = "clock"
+    if list(kinds.values()) == ["clock"] and (dates := _headings(next(iter(kinds)))):
+        kinds[dates] = "date"
     start, end = _start_and_end(kinds, table)
+    zones = [c for c in table.columns if c not in spent and _holds_zones(c)][:1]
     if len(start) == 2:
         start[0] = _filled_down(*start)
-    codes, labels = combinations([*start, *end])
-    said = [
-        _at(_read(column, kinds.get(column, "date"), table, options, notes), label)
-        for column, label in zip([*start, *end], labels, strict=True)
-    ]
+    codes, labels = combinations([*start, *end, *zones])
+    said: list[Moments] = []
+    for column, label in zip([*start, *end], labels, strict=False):
+        if kinds.get(column) == "count":
+            said.append(_counted(column, label, ~np.isnan(said[0].day), table))
+        else:
+            moments = read_moments(column.coded[0], options.day_first, table.source, notes)
+            said.append(Moments(*(array[label] for array in vars(moments).values())))
     stamps, is_valid = _stamps(table, start, said[: len(start)], said[len(start) :], notes)
+    for column in zones:
+        stated = np.array([zone_offset(cell) for cell in column.coded[0]])[labels[-1]]
+        stamps.offset = np.where(np.isnan(stamps.offset), stated, stamps.offset)
+    _add_stated_zone(stamps, table.titles, notes)
     if kinds.get(start[-1]) == "count" and np.nanmin(said[1].second) > 0:
         stamps.marks = "start" if says(words.START, start[-1].header) else "end"
         stamps.wall -= int(np.nanmin(said[1].second)) * (stamps.marks == "start")
-    return RowTimes(stamps, codes, is_valid, start, spent)
+    return RowTimes(stamps, codes, is_valid, start, [*spent, *zones])
 
 
 def _date_parts(table: Table) -> list[Column]:
@@ -128,6 +144,37 @@ def _filled_down(dates: Column, times: Column) -> Column:
         return dates
     last = np.maximum.accumulate(np.where(is_blank, 0, np.arange(len(codes))))
     return Column.of(dates.header, labels, np.where(has_time, codes[last], codes))
+
+
+def _headings(times: Column) -> Column | None:
+    """Others put the date in the column of times, as a heading above each day."""
+    labels, codes = times.coded
+    is_date = np.array([moment(label).has_date for label in labels])[codes]
+    if not is_date.any():
+        return None
+    last = np.maximum.accumulate(np.where(is_date, np.arange(len(codes)), 0))
+    return Column.of(
+        "date", [cell if moment(cell).has_date else "" for cell in labels], codes[last]
+    )
+
+
+def _holds_zones(column: Column) -> bool:
+    is_named = re.search(r"zone|tz|offset|utc", fold(column.header))
+    return bool(is_named) and _most([not np.isnan(zone_offset(cell)) for cell in column.sample])
+
+
+def _add_stated_zone(stamps: Stamps, titles: list[str], notes: list[str]) -> None:
+    """A zone in the name of the time column, or in a title such as "All times in UTC"."""
+    about_time = [t for t in titles[:400] if re.fullmatch(_ZONE_TITLE, t.lower())]
+    for text in (stamps.label, *about_time):
+        found = re.search(r"(?<![a-z])(?:utc|gmt)(?![a-z])(?: ?[-+][\d:]+)?", text.lower())
+        if found and not re.search(r"bst|local", text.lower()):
+            stamps.offset = np.where(np.isnan(stamps.offset), zone_offset(found[0]), stamps.offset)
+            notes += [f'The stamps are read as "{text}", as a title says.'] * (text in about_time)
+            return
+        for name, zone in _NAMED_ZONES.items():
+            if re.search(rf"\b({name})\b", fold(text)):
+                stamps.zone = stamps.zone or zone
 
 
 def _is_end(column: Column) -> bool:
@@ -168,20 +215,28 @@ def _start_and_end(kinds: dict[Column, _Kind], table: Table) -> tuple[list[Colum
         raise InputError(
             f"{table.source}: no column holds dates. Name it with {remedy('time_columns', 'NAME')}."
         )
-    if len(others) == 1 and not start[-1].header and len(start) == 1 == len(stamps) - 1:
-        return start, others
+    if len(stamps) == 2 and not any(column.header for column in stamps):
+        return start, stamps[1:]
     ends = [] if _is_end(start[-1]) else [column for column in others if _is_end(column)]
     return start, ends[:1]
 
 
-def _read(
-    column: Column, kind: _Kind, table: Table, options: ReadOptions, notes: list[str]
-) -> Moments:
-    labels = column.coded[0]
-    if kind != "count":
-        return read_moments(labels, options.day_first, table.source, notes)
-    counts = np.array([float(label) if label.isdecimal() else np.nan for label in labels])
-    nothing, most = np.full(len(counts), np.nan), np.nanmax(counts)
+def _count(cell: str) -> float:
+    """A whole number up to four digits, even if written as 7.0; otherwise NaN."""
+    number = (
+        float(cell.replace(",", "."))
+        if re.fullmatch(r"\d+([.,]\d+)?([eE]\+?\d\d?)?", cell)
+        else np.nan
+    )
+    return number if number.is_integer() and number < 10_000 else np.nan
+
+
+def _counted(column: Column, labels: Codes, has_date: BoolArray, table: Table) -> Moments:
+    """Times of day from intervals that are numbered. The highest number tells their length."""
+    counts = np.where(
+        has_date, np.array([_count(cell) for cell in column.coded[0]])[labels], np.nan
+    )
+    nothing, most = np.full(len(counts), np.nan), np.nan_to_num(counts).max()
     for per_hour in (1, 2, 4, 6, 12):
         if 23 * per_hour - 1 <= most <= 25 * per_hour:
             return Moments(nothing, counts * HOUR / per_hour, nothing, nothing, nothing)
@@ -190,12 +245,9 @@ def _read(
         return Moments(nothing, second, nothing, nothing, nothing)
     raise InputError(
         f'{table.source}: "{column.header}" counts to {most:.0f}, which is not a day of hours, '
-        f"half-hours or quarter-hours. Name the date and time with {remedy('time_columns', 'NAME')}."
+        "half-hours or quarter-hours. Name the date and time with "
+        f"{remedy('time_columns', 'NAME')}."
     )
-
-
-def _at(moments: Moments, labels: Codes) -> Moments:
-    return Moments(*(array[labels] for array in vars(moments).values()))
 
 
 def _stamps(
@@ -222,16 +274,11 @@ def _stamps(
         notes.append("00:00 follows the evening of the same date, so it is read as 24:00.")
         second[second == 0] = DAY
     counts_hours = marks != "start" and bool((second[is_valid] >= DAY).any())
-    offset = clock.offset
-    header = fold(label)
-    if re.search(r"\b(utc|gmt)\b", header) and not re.search(r"\b(bst|local)\b", header):
-        ahead = re.search(r"(?:utc|gmt) ?([-+]\d\d?)(?::(\d\d))?", label.lower())
-        hours = int(ahead[1]) + np.copysign(int(ahead[2] or 0) / 60, int(ahead[1])) if ahead else 0
-        offset = np.where(np.isnan(offset), hours * HOUR, offset)
-    named = (zone for name, zone in _NAMED_ZONES.items() if re.search(rf"\b({name})\b", header))
     wall = np.where(is_valid, day * DAY + second, 0).astype(np.int64)
-    stamps = Stamps(table.source, wall, offset, length, "end" if counts_hours else marks, label)
-    stamps.zone = table.zone or next(named, None)
+    stamps = Stamps(
+        table.source, wall, clock.offset, length, "end" if counts_hours else marks, label
+    )
+    stamps.zone = table.zone
     if counts_hours or (len(columns) == 2 and columns[1].is_numeric and np.nanmin(second) > 0):
         stamps.day_ends = pd.Series(second).groupby(day).transform("max").to_numpy(float)
         stamps.midnight = np.nan_to_num(day * DAY).astype(np.int64)

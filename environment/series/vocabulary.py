@@ -24,24 +24,27 @@ def _words(text: str) -> re.Pattern[str]:
 IMPORT = _words("""import* offtake from_grid from_the_grid grid_consumption grid_use* delivered
     purchase* bought withdraw* afname* afgenomen levering geleverd *bezug* bezogen* restverbrauch
     prelev* soutir* achat* consumo_registado pobor* pobran* odber* odjem* uttak uttag kjop kopt
-    osto* ostettu vetelez* aplus""")
-DEMAND = _words("""consum* consom* usage use used load demand gc cl *verbruik* *verbrauch* lastgang
-    forbruk* forbrug* forbrukning* *kulutus* zuzyci* spotreb* fogyaszt* poraba potrosnja tarbimine
-    paterin* suvartoj*""")
+    osto* ostettu vetelez* inflow
+    aplus ae_kwh""")
+DEMAND = _words("""consum* consom* usage use used general_supply load demand gc cl *verbruik*
+    *verbrauch* lastgang forbruk* forbrug* forbrukning* *kulutus* zuzyci* spotreb* fogyaszt* poraba
+    potrosnja tarbimine paterin* suvartoj*""")
 EXPORT = _words("""export* inject* injec* iniezion* inyec* feed_in feedin fed_in to_grid to_the_grid
-    received return* sold surplus terug* *einspeis* eingespeist* ruckliefer* uberschuss* exceden*
-    *vertid* vertido immess* immission* oddan* oddaj* dodavk* *mating inmatning* levert_til salg
-    solgt sald myynti myyty *syotto betapl* aminus""")
+    grid_feed received return* sold surplus terug* *einspeis* eingespeist* ruckliefer* uberschuss*
+    exceden* *vertid* vertido immess* immission* oddan* oddaj* dodavk* *mating inmatning* levert_til
+    salg solgt sald myynti myyty *syotto betapl* outflow
+    aminus as_kwh""")
 GENERATION = _words("""generat* generac* generad* gerac* produc* produk* produz* prodott* solar pv
-    photovolta* fotovolta* yield gg opwek* opgewekt* *erzeug* ertrag *tuotanto vyrob* termel*""")
+    photovolta* fotovolta* yield gg opwek* opgewekt* *erzeug* ertrag *tuotanto vyrob*
+    termel* tootmine""")
 NET = _words("net netto nette neto neta saldo balance bilans")
 VALUE = _words("""value* valeur* valor* *wert werte waarde* wartosc verdi vaerdi varde hodnota ertek
     volum* quantit* cantidad *menge mengde maengde mangd maara kvantitet hoeveelheid energ* power
-    puissance *leistung vermogen potenc* potenza moc effekt read reading* state amount
-    electricity elektriciteit strom""")
+    puissance *leistung vermogen potenc* potenza moc effekt read reading* state amount electricity
+    elektriciteit strom""")
 REGISTER = _words("""cumul* kumul* acumul* register* index *zahlerstand* *zaehlerstand* *stand
-    *standen *stilling *stallning odometer counter reading* lectura lettura leitura total* sum
-    state lifetime""")
+    *standen *stilling *stallning odometer counter reading* lectura lettura leitura total* sum state
+    lifetime""")
 BAND = _words("""day night peak offpeak off_peak on_peak shoulder high low normal dal piek dag nacht
     normaal hoog laag jour nuit hp hc pleine* creuse* tag ht nt hochtarif niedertarif punta llano
     valle vazio cheia* ponta natt nat controlled_load cl""")
@@ -54,11 +57,11 @@ MONEY = _words("""cost* cout kost* coste custo koszt* charge charges bedrag mont
     importo eur euro* usd gbp chf nok sek dkk pln czk huf aud cad""")
 CENTS = _words("ct cts cent cents centimes c p pence ore snt rp gr")
 FOREIGN = _words("""*varh kvar var kva kvah va reactiv* reaktiv* reattiv* reactie* blind* indu*tiv*
-    capacitiv* kapazitiv* biern* volt* spannung tension current amp amps ampere* hz frequency factor
-    temp temperat* lampotila humidity irradia* gas gaz therm therms ccf m3 water wasser co2 carbon
-    emission* battery batter* soc self_consum* autoconsum* eigenverbrauch eigendeckung max maxim*
-    minimum duration duree dauer length resol* capacity postcode zip latitude longitude intraday
-    percent* weekday week""")
+    capacitiv* kapazitiv* biern* volt* spannung tension current_a amp amps ampere* hz frequency
+    factor temp temperat* lampotila humidity irradia* gas gaz therm therms ccf m3 water wasser co2
+    carbon emission* battery batter* soc self_consum* autocons* eigenverbrauch eigendeckung max
+    maxim* minimum duration duree dauer length resol* capacity postcode zip latitude longitude
+    intraday percent* weekday week""")
 REMARK = _words("""*status* statut estado stato stan qualit* kvalit* kwalit* laatu calidad flag*
     valid* note notes comment* remark* descri* omschrijving bemerkung* metod* method* ersatzwert
     estimated group segment class acorn* address adres* version""")
@@ -83,9 +86,9 @@ DAY = _words("day tag dag jour dia giorno dzien paiva")
 MINUTE = _words("minute* minuut minuto min")
 NOTHING_USED = _words("""no_consumption geen_verbruik pas_de_consommation aucune_consommation
     kein_verbrauch""")
-_FILLER = _words("""active activ* actief attiva ativa aktiv* wirk* czynna interval* in en em of the
-    per de du van der grid meter metered measured gemessen* unit units uom einheit eenheid unite
-    unidad mean average avg electric hh half hour hourly kwp sensor ae""")
+_FILLER = _words("""active activ* actief attiva ativa aktiv* wirk* czynna interval* in out en em of
+    the per de du van der grid meter metered measured gemessen* unit units uom einheit eenheid unite
+    unidad mean average avg electric hh half hour hourly kwp sensor""")
 _UNIT = re.compile(r"(?<![a-z])(?:[km]?wh?|(?:kilo|mega)?watts?(?: ?hours?)?)(?![a-z])|[km]wh\b")
 _OBIS = re.compile(r"(?<![\d.])([1-8])\.(8|9|29)\.(\d)(?![\d.])")
 _LETTERS = str.maketrans({"ø": "o", "æ": "ae", "ł": "l", "€": " eur ", "$": " usd ", "£": " gbp "})
@@ -98,7 +101,7 @@ def fold(text: str) -> str:
     text = re.sub(r"(?<![A-Za-z])(?:E?A\+|\+A)(?!\w)", " aplus ", text)
     text = re.sub(r"(?<![A-Za-z])(?:E?A-|(?<!\w)-A)(?!\w)", " aminus ", text)
     text = "".join(c for c in text.casefold().translate(_LETTERS) if not unicodedata.combining(c))
-    return " ".join(re.findall(r"[^\W_]+", text))
+    return re.sub(r"\b([km]) (?=wh?\b)", r"\1", " ".join(re.findall(r"[^\W_]+", text)))
 
 
 def says(words: re.Pattern[str], text: str) -> bool:
@@ -129,7 +132,7 @@ class Meaning:
 def meaning(text: str) -> Meaning:
     obis = _OBIS.search(text)
     words = rest = fold(_OBIS.sub(" ", text))
-    for known in (_UNIT, IMPORT, EXPORT, BAND, DEMAND, GENERATION, NET, VALUE, TOTAL, REGISTER):
+    for known in (IMPORT, EXPORT, _UNIT, BAND, DEMAND, GENERATION, NET, VALUE, TOTAL, REGISTER):
         rest = known.sub(" ", rest)
     rest = " ".join(_FILLER.sub(" ", NUMBERED_BAND.sub(" ", rest)).split())
     flow = _flow(words)
@@ -146,6 +149,12 @@ def meaning(text: str) -> Meaning:
 
 
 def _flow(words: str) -> Flow | None:
+    if way := re.search(r"\b(?:(to|into)|from) (?:the )?grid\b", words):
+        return "export" if way[1] else "import"
+    if (bare := VALUE.sub("", _UNIT.sub("", words)).strip()) == "out":
+        return "export"
+    if bare == "in" and not re.search(r"\w in \w", words):
+        return "import"
     imports, exports = IMPORT.search(words), EXPORT.search(words)
     if imports:
         return "net" if exports else "import"

@@ -10,14 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...environment.arrays import FloatArray
+from ...environment.arrays import FloatArray, IntArray
 from .master import Master, Proposal
 from .mixture import Mixture
 from .operation import CHARGE, DISCHARGE, EXPORT, GENERATION, IMPORT, add_cut, dispatch
 from .problem import UnprovenError
-from .search import GAP, Space, build_choices
+from .search import GAP, Space, at_open_end, build_choices, deployment_cost
 from .site import Prices, Site, frozen, kernel
-from .storage_value import new_scratch, price_levels, value_storage
+from .storage_value import price_levels, value_storage
 from .totals import Totals
 
 MOST_PASSES = 1500
@@ -32,16 +32,16 @@ class Candidate(NamedTuple):
 
 
 class CoupledSearch:
-    def __init__(self, site: Site, space: Space, totals: Totals, month_edges: np.ndarray) -> None:
+    def __init__(self, site: Site, space: Space, totals: Totals) -> None:
         self._base, self._site, self._space, self._totals = site, site, space, totals
-        self._month_spans = np.searchsorted(site.grid.edges, month_edges)
+        self._month_spans = np.searchsorted(site.grid.edges, totals.month_edges)
         spans = np.searchsorted(site.grid.edges, totals.example, side="right") - 1
         self._penalty = site.grid.penalty[spans]
-        self._master = Master(totals, space, site.store, month_edges)
+        self._master = Master(totals, space, site.store)
         highest_price = max(float(np.abs(totals.base_costs).max()), 0.1)
         self._mixture = Mixture(totals, len(space.low) - 2, highest_price)
         self._has_binaries = bool(totals.coupling.integer.any())
-        self._value, self._scratch = np.empty(len(site.sun) + 1), new_scratch(site)
+        self._value = np.empty(len(site.sun) + 1)
         self._multipliers = np.full(len(totals), np.nan)
         self._best = Candidate(math.inf, space.low, np.empty(0), np.empty(0), [])
         self.passes = 0
@@ -63,8 +63,7 @@ class CoupledSearch:
                 break
             if choice not in proposals:
                 proposal = proposals[choice] = self._master.propose(*box)
-                # At the edge of an open-ended size, it may be cheaper still beyond.
-                if not ((proposal.point[:2] == space.high[:2]) & space.open_ended).any():
+                if not at_open_end(space, proposal.point):
                     bounds[choice] = max(bound, proposal.bound + deployment[choice])
                 continue
             proposal = proposals[choice]
@@ -114,8 +113,7 @@ class CoupledSearch:
     def _evaluate(self, point: FloatArray, whole: FloatArray, bound: float) -> None:
         """Operate at `point`, more exactly the nearer `bound` is to the best cost so far."""
         space, totals, mixture = self._space, self._totals, self._mixture
-        assets = space.fixed + float((space.per_unit * point).sum())
-        assets += sum(cost for cost, size in zip(space.if_built, point, strict=False) if size > 0)
+        assets = space.fixed + float((space.per_unit * point).sum()) + deployment_cost(space, point)
         mixture.reset(point, whole)
         dispatches: list[FloatArray] = []
         mix = None
@@ -127,7 +125,7 @@ class CoupledSearch:
                     break
                 if mix.cost + assets - (mix.threshold - priced_cost) > self._best.cost:
                     break  # the point cannot win
-            flows = dispatch(self._site, point, self._value, self._scratch)
+            flows = dispatch(self._site, point, self._value)
             if not flows.size:
                 raise UnprovenError("no dispatch")
             dispatches.append(flows)
@@ -158,7 +156,7 @@ class CoupledSearch:
         self.passes += 1
         if self.passes > MOST_PASSES:
             raise UnprovenError("too many passes")
-        cuts = _monthly_cuts(self._site, point, self._month_spans, self._value, self._scratch)
+        cuts = _monthly_cuts(self._site, point, self._month_spans, self._value)
         self._master.add_cuts(cuts, self._value, self._multipliers)
         return float(cuts[:, 0].sum() + (cuts[:, 1:] * point).sum())
 
@@ -184,9 +182,9 @@ class CoupledSearch:
 
 @kernel
 def _monthly_cuts(
-    site: Site, point: FloatArray, month_spans: np.ndarray, value: FloatArray, scratch: FloatArray
+    site: Site, point: FloatArray, month_spans: IntArray, value: FloatArray
 ) -> FloatArray:
-    value_storage(site, point, value, scratch)
+    value_storage(site, point, value)
     cuts = np.zeros((len(month_spans) - 1, len(point) + 1))
     for month in range(len(cuts)):
         add_cut(site, point, value, month_spans[month], month_spans[month + 1], cuts[month])

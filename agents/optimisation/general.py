@@ -6,6 +6,7 @@ import time
 import warnings
 from dataclasses import replace
 from itertools import product
+from typing import Any
 
 import cvxpy as cp
 import numpy as np
@@ -15,7 +16,7 @@ from ...environment.errors import InputError
 from .formulation import Formulation, formulate, one_way
 from .problem import Plan, Problem, relative_gap
 
-TIME_LIMIT_SECONDS = 120.0
+TIME_LIMIT_SECONDS = 60.0
 """For the branch and bound of one choice of assets. A linear programme gets ten times as long."""
 MILP_GAP = 1e-5
 TIE_BREAK = 1e-6
@@ -172,14 +173,15 @@ def _minimise(
         if status != cp.OPTIMAL:
             raise too_slow
         return False, 0.0
-    info = programme.solver_stats.extra_stats
-    if info is None or not math.isfinite(info.objective_function_value - info.mip_dual_bound):
+    info: Any = programme.solver_stats.extra_stats
+    if not math.isfinite(info.objective_function_value - info.mip_dual_bound):
         raise too_slow
     return True, (info.objective_function_value - info.mip_dual_bound) / scale
 
 
 def _run_highs(programme: cp.Problem, seconds: float) -> str:
     data, chain, inverse = programme.get_problem_data(cp.HIGHS)
+    assert chain is not None
     options = {"time_limit": seconds, "mip_rel_gap": MILP_GAP, "mip_feasibility_tolerance": 1e-9}
     _CVXPY_LOCK.release()
     try:

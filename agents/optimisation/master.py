@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...environment.arrays import FloatArray, IntArray
+from ...environment.arrays import FloatArray
 from .programme import Programme
 from .search import Space
 from .site import Store
@@ -25,10 +25,10 @@ class Proposal(NamedTuple):
 
 
 class Master:
-    def __init__(self, totals: Totals, space: Space, store: Store, month_edges: IntArray) -> None:
-        self._store, self._month_edges = store, month_edges
+    def __init__(self, totals: Totals, space: Space, store: Store) -> None:
+        self._store, self._month_edges = store, totals.month_edges
         self._programme = programme = Programme(totals.coupling)
-        count, size, months = len(totals), len(space.low), len(month_edges) - 1
+        count, size, months = len(totals), len(space.low), totals.in_month.shape[1]
 
         self._point = programme.add_columns(space.per_unit, space.low, space.high)
         self._stored = programme.add_columns(np.zeros(months), 0.0, np.inf)
@@ -48,7 +48,7 @@ class Master:
         programme.add_rows(room, -np.inf, 0.0)
 
     def add_cuts(self, cuts: FloatArray, value: FloatArray, multipliers: FloatArray) -> None:
-        """Each month's energy cost + multipliers @ totals ≥ its cut + the worth of what it stores."""
+        """Each month's energy cost + multipliers @ totals ≥ its cut + the worth of its storing."""
         store, starts, ends = self._store, self._month_edges[:-1], self._month_edges[1:]
         months = np.arange(len(cuts))
         rows = np.zeros((len(cuts), self._programme.columns))

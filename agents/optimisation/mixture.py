@@ -36,7 +36,7 @@ class Mixture:
         programme, given = self._programme, len(totals) + peaks + 1
         # Row i reads: dispatches' total (or the given peak or kWp) + stretch − variable i = 0.
         self._links = programme.add_rows(-np.eye(given, programme.columns), 0.0, 0.0)
-        self._one = programme.add_rows(np.empty((1, 0)), 1.0, 1.0)[0]
+        self._one = int(programme.add_rows(np.empty((1, 0)), 1.0, 1.0)[0])
         units = np.eye(programme.rows)[self._links]
         self._given = programme.add_columns(np.zeros(peaks + 1), 0.0, 0.0, units[len(totals) :])
         self._stretch = np.empty(0, dtype=np.int64)
@@ -64,7 +64,8 @@ class Mixture:
             multipliers = -duals[self._links[: len(self._totals)]]
             if not self._allow_waste(multipliers):
                 stretched = bool(values[self._stretch].sum() > STRETCH_TOLERANCE)
-                return Mix(cost, values[self._dispatches], multipliers, duals[self._one], stretched)
+                threshold = float(duals[self._one])
+                return Mix(cost, values[self._dispatches], multipliers, threshold, stretched)
         raise UnprovenError("prices that need binaries")
 
     def coupling_cost(self, point: FloatArray, totals: FloatArray, whole: FloatArray) -> float:

@@ -66,7 +66,7 @@ def add_cut(
 
 
 @kernel
-def dispatch(site: Site, point: FloatArray, value: FloatArray, scratch: FloatArray) -> FloatArray:
+def dispatch(site: Site, point: FloatArray, value: FloatArray) -> FloatArray:
     """The optimal flows (`[5, intervals]`) that stay closest to storing surplus and covering need.
 
     The value leaves each interval a range of optimal gains, and says where the store must be empty
@@ -74,7 +74,8 @@ def dispatch(site: Site, point: FloatArray, value: FloatArray, scratch: FloatArr
     """
     demand_kwh, sun, (buy, sell, curtail), grid, store, _ = site
     pv_kwp, size_kwh, limit_kwh = point[0], point[1], grid.export_limit_kwh
-    least, most, gain_kwh = scratch[0], scratch[1], scratch[2]
+    flows = np.empty((5, len(demand_kwh)))
+    least, most, gain_kwh = flows[0], flows[1], flows[2]  # borrowed until the flows are known
     for span in range(len(grid.penalty)):
         cap_kwh, penalty = import_cap(grid, span, point)[0], grid.penalty[span]
         for t in range(grid.edges[span], grid.edges[span + 1]):
@@ -89,11 +90,10 @@ def dispatch(site: Site, point: FloatArray, value: FloatArray, scratch: FloatArr
                 surplus_kwh * store.charge_efficiency, surplus_kwh / store.discharge_efficiency
             )
             gain_kwh[t] = max(natural_kwh, store.draw_kwh) if store.draw_kwh else natural_kwh
-    closes = size_kwh == 0 or _steer(site, size_kwh, value, scratch)
+    closes = size_kwh == 0 or _steer(site, size_kwh, value, flows)
     if size_kwh == 0:
         gain_kwh[:] = 0.0
 
-    flows = np.empty((5, len(demand_kwh)))
     imports, exports, generation, charge, discharge = (
         flows[0],
         flows[1],

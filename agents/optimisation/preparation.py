@@ -7,10 +7,11 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ...environment.arrays import FloatArray
+from ...environment.errors import InputError
 from ...markets.terms import BillTerms
 from .problem import Asset, Problem
 from .search import Space
-from .site import UNLIMITED, Grid, Prices, Site, Store, frozen
+from .site import LONGEST_SPAN, UNLIMITED, Grid, Prices, Site, Store, frozen
 from .storage_value import price_levels
 
 LIMIT_PENALTY = 1e5
@@ -29,7 +30,13 @@ class Setting(NamedTuple):
     """Prices that lie between selling and buying in every interval."""
     lowest_curtail: float
     is_convex: bool
-    """Whether no interval pays for importing, or for importing in order to export."""
+    """Whether selling never pays more than buying costs."""
+
+
+class Summary(NamedTuple):
+    use_kwh: float
+    kwh_per_kwp: float
+    peak_kwh: float
 
 
 _settings: WeakKeyDictionary[BillTerms, dict[tuple[object, ...], Setting]] = WeakKeyDictionary()
@@ -40,9 +47,32 @@ def is_coupled(terms: BillTerms) -> bool:
     return terms.coupling is not None or len(terms.per_kw) > FEW_PEAKS
 
 
-def setting_of(problem: Problem, peak_kwh: float) -> Setting:
+def summarise(problem: Problem) -> Summary:
+    demand_kwh, sun = problem.demand_kwh, problem.pv_kwh_per_kwp
+    use_kwh, sun_kwh, peak_kwh = demand_kwh.sum(), sun.sum(), demand_kwh.max()
+    if not math.isfinite(use_kwh + sun_kwh):
+        raise InputError(f"{problem.name}: demand or PV output has gaps. Fill them with numbers.")
+    if sun.min() < 0:
+        raise InputError(f"{problem.name}: PV output is negative. Count standby use as demand.")
+    return Summary(float(use_kwh), float(sun_kwh), float(peak_kwh))
+
+
+def energy_floors(setting: Setting, summary: Summary) -> FloatArray:
+    """Bounds on the energy cost that need no pass, each a constant and a slope in kWp.
+
+    At a price between selling and buying, not even a perfect store beats paying it for each kWh
+    used and earning it for each kWh made.
+    """
+    floors = [
+        (price * summary.use_kwh, -max(price - setting.lowest_curtail, 0) * summary.kwh_per_kwp)
+        for price in setting.flat_prices
+    ]
+    return np.array(floors or [(-1e12, 0.0)])
+
+
+def setting_of(problem: Problem, summary: Summary) -> Setting:
     hours = problem.calendar.step_hours
-    strained = problem.fleet is not None or peak_kwh > problem.import_limit_kw * hours
+    strained = problem.fleet is not None or summary.peak_kwh > problem.import_limit_kw * hours
     limits = problem.import_limit_kw, problem.export_limit_kw
     key = (problem.fleet or problem.battery, hours, limits, strained)
     known = _settings.setdefault(problem.terms, {})
@@ -66,7 +96,7 @@ def _setting(problem: Problem, strained: bool) -> Setting:
         levels=price_levels(prices, penalty, grid.export_limit_kwh, store),
         flat_prices=(best_paid, cheapest) if best_paid <= cheapest else (),
         lowest_curtail=float(prices.curtail.min()),
-        is_convex=bool(cheapest >= 0 and (sell <= buy).all()),
+        is_convex=bool((sell <= buy).all()),
     )
 
 
@@ -91,6 +121,7 @@ def _grid(problem: Problem, store: Store, strained: bool) -> Grid:
     changes = (windows[:, 1:] != windows[:, :-1]).any(axis=0)
     if is_coupled(terms):
         changes |= np.diff(calendar.month_index) != 0
+    changes[LONGEST_SPAN - 1 :: LONGEST_SPAN] = True
     edges = np.concatenate([[0], np.flatnonzero(changes) + 1, [len(calendar)]])
     in_window = np.ascontiguousarray(windows[:, edges[:-1]].T)
 
@@ -121,10 +152,8 @@ def site_of(problem: Problem, setting: Setting) -> Site:
     return Site(frozen(problem.demand_kwh), frozen(problem.pv_kwh_per_kwp), *setting[:4])
 
 
-def space_of(
-    problem: Problem, store: Store, use_kwh: float, sun_kwh: float, peak_kwh: float
-) -> Space:
-    """The box to search, given the period's demand, its yield per kWp and its highest demand."""
+def space_of(problem: Problem, store: Store, summary: Summary) -> Space:
+    use_kwh, sun_kwh, peak_kwh = summary
     terms, hours, pv = problem.terms, problem.calendar.step_hours, problem.pv
     storage = Asset.fixed(problem.fleet.storage_kwh) if problem.fleet else problem.storage
     mean_kw = (abs(use_kwh) / len(problem.demand_kwh) + store.draw_kwh) / hours or 1.0

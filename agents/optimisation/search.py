@@ -7,11 +7,13 @@ import numpy as np
 from ...environment.arrays import FloatArray
 from .operation import add_cut, dispatch
 from .planes import height_at, lowest_point
-from .site import UNLIMITED, Site, kernel
-from .storage_value import new_scratch, value_storage
+from .site import UNLIMITED, Site, clip, kernel
+from .storage_value import value_storage
 
 GAP = 1e-6
 MOST_PASSES = 200
+FIRST_REACH = 0.3
+CHOICES = 4
 
 
 class Space(NamedTuple):
@@ -29,18 +31,13 @@ class Space(NamedTuple):
 
 @kernel
 def search(
-    site: Site,
-    space: Space,
-    energy_floors: FloatArray,
-    cutoff: float,
-    REACH: float,
-    GROW: float,
-    SHRINK: float,
-) -> tuple[float, FloatArray, FloatArray, int]:
-    """A lower bound on the cost, the best point, its dispatch, and the number of passes.
+    site: Site, space: Space, energy_floors: FloatArray, cutoff: float
+) -> tuple[float, FloatArray, FloatArray]:
+    """A lower bound on the cost, the best point, and its dispatch, which is empty at the cutoff.
 
     Each choice of what to build is a box with a deployment cost. All share the same planes, and the
-    box with the lowest bound is searched next. There is no dispatch once the bound meets `cutoff`.
+    box with the lowest bound is searched next. The first planes are `energy_floors`, each a
+    constant and a slope in kWp.
     """
     size, count = len(space.low), len(energy_floors)
     planes = np.zeros((count + MOST_PASSES, size + 1))
@@ -49,71 +46,80 @@ def search(
         planes[i, 0] += energy_floors[i, 0]
         planes[i, 1] += energy_floors[i, 1]
     lows, highs, deployment, bounds = build_choices(space)
-    points, seen = np.empty((4, size)), np.zeros(4, np.int64)
-    centres, centre_costs, reach = np.empty((4, size)), np.full(4, UNLIMITED), np.full(4, REACH)
-    trial, near_low, near_high = np.empty(size), np.empty(size), np.empty(size)
-    best, best_cost, passes = space.low.copy(), UNLIMITED, 0
-    value = best_value = np.empty(0)
-    scratch = np.empty((0, 0))
+    lowest, planes_seen = np.empty((CHOICES, size)), np.zeros(CHOICES, np.int64)
+    centres, centre_costs = np.empty((CHOICES, size)), np.full(CHOICES, UNLIMITED)
+    reach = np.full(CHOICES, FIRST_REACH)
+    value, best_value = np.empty(len(site.sun) + 1), np.zeros(len(site.sun) + 1)
+    best, best_cost = space.low.copy(), UNLIMITED
 
     while True:
         choice = 0
-        for other in range(4):
+        for other in range(CHOICES):
             choice = other if bounds[other] < bounds[choice] else choice
-        low, high, point, centre = lows[choice], highs[choice], points[choice], centres[choice]
-        if seen[choice] < count:
-            seen[choice] = count
-            bound = lowest_point(planes[:count], low, high, point) + deployment[choice]
-            for j in range(2):
-                if space.open_ended[j] and point[j] == space.high[j]:
-                    bound = -UNLIMITED  # it may be cheaper still beyond
-            bounds[choice] = max(bounds[choice], bound)
+        low, high, bound = lows[choice], highs[choice], bounds[choice]
+        if planes_seen[choice] < count:
+            planes_seen[choice] = count
+            raised = lowest_point(planes[:count], low, high, lowest[choice]) + deployment[choice]
+            if not at_open_end(space, lowest[choice]):
+                bounds[choice] = max(bound, raised)
             continue
-        bound = bounds[choice]
         if bound >= cutoff:
-            return bound, best, np.empty((5, 0)), passes
-        if best_cost - bound <= GAP * max(abs(best_cost), 1.0) or passes == MOST_PASSES:
-            return bound, best, dispatch(site, best, best_value, scratch), passes
+            return bound, best, np.empty((5, 0))
+        tolerance = GAP * max(abs(best_cost), 1.0)
+        if best_cost - bound <= tolerance or count == len(planes):
+            return bound, best, dispatch(site, best, best_value)
 
-        if passes == 0:
-            value, best_value = np.empty(len(site.sun) + 1), np.empty(len(site.sun) + 1)
-            scratch = new_scratch(site)
-        # Far from the points tried so far the planes say little, so steps stay near the best.
-        first_visit = centre_costs[choice] == UNLIMITED
-        for j in range(size):
-            middle = space.start[j] if first_visit else centre[j]
-            step = 0.0 if first_visit else reach[choice] * (middle + 0.3 * space.start[j])
-            near_low[j] = min(max(middle - step, low[j]), high[j])
-            near_high[j] = max(min(middle + step, high[j]), low[j])
-        promised = lowest_point(planes[:count], near_low, near_high, trial) + deployment[choice]
-        if (
-            not first_visit
-            and centre_costs[choice] - promised <= GAP * max(abs(best_cost), 1.0) / 4
-        ):
+        # Far from the points tried so far the planes say little, so steps stay near a centre.
+        is_new, trial = centre_costs[choice] == UNLIMITED, np.empty(size)
+        centre, radius = (space.start, 0.0) if is_new else (centres[choice], reach[choice])
+        near_low, near_high = _around(centre, radius, space.start, low, high)
+        promised = centre_costs[choice] - lowest_point(planes[:count], near_low, near_high, trial)
+        if promised <= tolerance / 4:
+            trial = lowest[choice].copy()
+
+        _start_plane(space, planes[count])
+        value_storage(site, trial, value)
+        add_cut(site, trial, value, 0, len(site.grid.penalty), planes[count])
+        cost = height_at(planes[count], trial)
+        count += 1
+
+        saved = centre_costs[choice] - cost
+        if not is_new:
+            reach[choice] *= 2.0 if saved > promised / 2 else 1.0 if saved > 0 else 0.5
+        if saved > 0:
+            centre_costs[choice] = cost
             for j in range(size):
-                trial[j] = point[j]
-
-        plane = planes[count]
-        _start_plane(space, plane)
-        value_storage(site, trial, value, scratch)
-        add_cut(site, trial, value, 0, len(site.grid.penalty), plane)
-        count, passes = count + 1, passes + 1
-
-        cost = height_at(plane, trial)
-        if cost + deployment[choice] < centre_costs[choice]:
-            if not first_visit and centre_costs[choice] - cost - deployment[choice] > 0.5 * (
-                centre_costs[choice] - promised
-            ):
-                reach[choice] *= GROW
-            centre_costs[choice] = cost + deployment[choice]
-            for j in range(size):
-                centre[j] = trial[j]
-        else:
-            reach[choice] *= SHRINK
-        cost += space.if_built[0] * (trial[0] > 0) + space.if_built[1] * (trial[1] > 0)
+                centres[choice, j] = trial[j]
+        cost += deployment_cost(space, trial)
         if cost < best_cost:
-            best, best_cost = trial.copy(), cost
-            value, best_value = best_value, value
+            best, best_cost, best_value, value = trial, cost, value, best_value
+
+
+@kernel
+def deployment_cost(space: Space, point: FloatArray) -> float:
+    return space.if_built[0] * (point[0] > 0) + space.if_built[1] * (point[1] > 0)
+
+
+@kernel
+def at_open_end(space: Space, point: FloatArray) -> bool:
+    """Whether only the stand-in for a largest size holds `point` back: then it is no bound."""
+    pv_is_open, storage_is_open = space.open_ended
+    return (pv_is_open and point[0] >= space.high[0]) or (
+        storage_is_open and point[1] >= space.high[1]
+    )
+
+
+@kernel
+def _around(
+    centre: FloatArray, radius: float, typical: FloatArray, low: FloatArray, high: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """The part of a box near `centre`. The radius is a share of the sizes."""
+    near_low, near_high = np.empty(len(low)), np.empty(len(low))
+    for j in range(len(low)):
+        step = radius * (centre[j] + typical[j] / 3)
+        near_low[j] = clip(centre[j] - step, low[j], high[j])
+        near_high[j] = clip(centre[j] + step, low[j], high[j])
+    return near_low, near_high
 
 
 @kernel
@@ -126,9 +132,9 @@ def _start_plane(space: Space, plane: FloatArray) -> None:
 @kernel
 def build_choices(space: Space) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
     """Both, battery only, PV only, neither: boxes, deployment costs and first lower bounds."""
-    lows, highs = np.empty((4, len(space.low))), np.empty((4, len(space.low)))
-    deployment, bounds = np.zeros(4), np.full(4, -UNLIMITED)
-    for choice in range(4):
+    lows, highs = np.empty((CHOICES, len(space.low))), np.empty((CHOICES, len(space.low)))
+    deployment, bounds = np.zeros(CHOICES), np.full(CHOICES, -UNLIMITED)
+    for choice in range(CHOICES):
         for j in range(len(space.low)):
             lows[choice, j], highs[choice, j] = space.low[j], space.high[j]
         for j in range(2):

@@ -16,8 +16,11 @@ from ...environment.arrays import BoolArray, FloatArray
 UNLIMITED = 1e15
 """Stands for infinity, which vector arithmetic assumes away."""
 
+LONGEST_SPAN = 512
+"""Intervals that are worked on together: few enough to stay in the processor's nearest cache."""
+
 # Sums may be regrouped for vector units. The grouping is fixed, so threads do not change results.
-kernel = njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+kernel = njit(cache=True, nogil=True, fastmath=True, error_model="numpy", no_cfunc_wrapper=True)
 
 
 def frozen(values: FloatArray) -> FloatArray:

@@ -8,8 +8,9 @@ from contextlib import suppress
 from typing import Literal
 
 from ...environment.errors import InputError
-from .fast import UnprovenError, solve_fast
-from .problem import Plan, Problem
+from .fast import solve_fast
+from .preparation import summarise
+from .problem import Plan, Problem, UnprovenError
 
 type Solver = Literal["auto", "cvxpy"]
 
@@ -23,11 +24,10 @@ def solve(problem: Problem, solver: Solver = "auto") -> Plan | None:
     """
     if solver not in ("auto", "cvxpy"):
         raise InputError(f'There is no solver "{solver}". Choose auto or cvxpy.')
-    if not math.isfinite(problem.demand_kwh.sum() + problem.pv_kwh_per_kwp.sum()):
-        raise InputError(f"{problem.name}: demand or PV output has gaps. Fill them with numbers.")
+    summary = summarise(problem)
     if solver == "auto":
         with suppress(UnprovenError):
-            return solve_fast(problem)
+            return solve_fast(problem, summary)
     from .general import solve_general
 
     return solve_general(problem)

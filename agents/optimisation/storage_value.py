@@ -5,9 +5,11 @@ empty, above it overflow. Going backwards, the value moves only as far as those 
 """
 
 import numpy as np
+from numba import njit
 
 from ...environment.arrays import FloatArray
 from .site import (
+    LONGEST_SPAN,
     UNLIMITED,
     Offers,
     Prices,
@@ -20,9 +22,9 @@ from .site import (
     wanted_gain,
 )
 
-MOST_LEVELS = 13
+MOST_LEVELS = 25
 """Beyond this many, merging is quicker than following each band."""
-SCRATCH_ROWS = 5
+MOST_PIECES = 4096
 
 
 def price_levels(
@@ -43,17 +45,17 @@ def price_levels(
 
 
 @kernel
-def value_storage(site: Site, point: FloatArray, value: FloatArray, scratch: FloatArray) -> None:
+def value_storage(site: Site, point: FloatArray, value: FloatArray) -> None:
     """Fill `value` (`[intervals + 1]`) at `point` = (kWp, kWh, peaks in kW)."""
     intervals, store = len(site.demand_kwh), site.store
     if point[1] == 0:
         value[:] = 0.0
         return
-    low, high = scratch[0], scratch[1]
+    low, high = np.empty(intervals), np.empty(intervals)
     if len(site.levels):
-        _ranges_by_band(site, point, low, high, scratch[2:])
+        _ranges_by_band(site, point, low, high)
     else:
-        _ranges_by_merging(site, point, low, high, scratch[2], scratch[3])
+        _ranges_by_merging(site, point, low, high)
 
     worth = 0.0  # what is left at the end is worthless
     for _ in range(store.laps):
@@ -67,60 +69,46 @@ def value_storage(site: Site, point: FloatArray, value: FloatArray, scratch: Flo
 
 
 @kernel
-def _ranges_by_band(
-    site: Site, point: FloatArray, low: FloatArray, high: FloatArray, rows: FloatArray
-) -> None:
+def _ranges_by_band(site: Site, point: FloatArray, low: FloatArray, high: FloatArray) -> None:
     """Follow one greedy store for each band between two levels, with no branches.
 
     Within a band the wanted flows do not depend on the value. Where its store runs empty the value
     is above the band, and where it overflows, below.
     """
-    levels, store, intervals = site.levels, site.store, len(site.demand_kwh)
-    room_kwh = store.usable * point[1]
+    demand_kwh, sun, (buy, sell, curtail), grid, store, levels = site
+    pv_kwp, size_kwh, limit_kwh = point[0], point[1], grid.export_limit_kwh
+    room_kwh, bands = store.usable * size_kwh, len(levels) - 1
+    reached_kwh, stored_kwh = np.zeros((bands + 2, LONGEST_SPAN)), np.zeros(bands + 2)
     low[:] = levels[0]
     high[:] = levels[-1]
-    one, two, three = rows[0], rows[1], rows[2]
-    for first in range(0, len(levels) - 1, 3):
-        bands = range(first, min(first + 3, len(levels) - 1))
-        for band in bands:
-            fill_wanted_gains(
-                site, point, (levels[band] + levels[band + 1]) / 2, rows[band - first]
-            )
-        # Each step waits for the one before, so three stores take no longer than one.
-        a = b = c = 0.0
-        for t in range(intervals):
-            one[t] = a = clip(a, 0.0, room_kwh) + one[t]
-            two[t] = b = clip(b, 0.0, room_kwh) + two[t]
-            three[t] = c = clip(c, 0.0, room_kwh) + three[t]
-        for band in bands:
-            reached, bottom, top = rows[band - first], levels[band], levels[band + 1]
-            for t in range(intervals):
-                low[t] = max(low[t], top if reached[t] < 0 else 0.0)
-                high[t] = min(high[t], bottom if reached[t] > room_kwh else UNLIMITED)
-
-
-@kernel
-def fill_wanted_gains(site: Site, point: FloatArray, value: float, gain_kwh: FloatArray) -> None:
-    demand_kwh, sun, (buy, sell, curtail), grid, store, _ = site
-    pv_kwp, size_kwh, limit_kwh = point[0], point[1], grid.export_limit_kwh
     for span in range(len(grid.penalty)):
         cap_kwh, penalty = import_cap(grid, span, point)[0], grid.penalty[span]
-        for t in range(grid.edges[span], grid.edges[span + 1]):
-            offers = Offers(
-                buy[t], sell[t], curtail[t], buy[t] + penalty, pv_kwp * sun[t], cap_kwh, limit_kwh
-            )
-            gain_kwh[t] = wanted_gain(offers, demand_kwh[t], store, size_kwh, value)
+        start, end = grid.edges[span], grid.edges[span + 1]
+        for band in range(bands):
+            value = (levels[band] + levels[band + 1]) / 2
+            for t in range(start, end):
+                pv_kwh, beyond_cap = pv_kwp * sun[t], buy[t] + penalty
+                offers = Offers(buy[t], sell[t], curtail[t], beyond_cap, pv_kwh, cap_kwh, limit_kwh)
+                gain_kwh = wanted_gain(offers, demand_kwh[t], store, size_kwh, value)
+                reached_kwh[band, t - start] = gain_kwh
+        # Each step waits for the one before, so three stores take no longer than one.
+        for band in range(0, bands, 3):
+            a, b, c = stored_kwh[band], stored_kwh[band + 1], stored_kwh[band + 2]
+            for i in range(end - start):
+                reached_kwh[band, i] = a = clip(a, 0.0, room_kwh) + reached_kwh[band, i]
+                reached_kwh[band + 1, i] = b = clip(b, 0.0, room_kwh) + reached_kwh[band + 1, i]
+                reached_kwh[band + 2, i] = c = clip(c, 0.0, room_kwh) + reached_kwh[band + 2, i]
+            stored_kwh[band], stored_kwh[band + 1], stored_kwh[band + 2] = a, b, c
+        for band in range(bands):
+            bottom, top = levels[band], levels[band + 1]
+            for t in range(start, end):
+                level_kwh = reached_kwh[band, t - start]
+                low[t] = max(low[t], top if level_kwh < 0 else 0.0)
+                high[t] = min(high[t], bottom if level_kwh > room_kwh else UNLIMITED)
 
 
 @kernel
-def _ranges_by_merging(
-    site: Site,
-    point: FloatArray,
-    low: FloatArray,
-    high: FloatArray,
-    slopes: FloatArray,
-    lengths: FloatArray,
-) -> None:
+def _ranges_by_merging(site: Site, point: FloatArray, low: FloatArray, high: FloatArray) -> None:
     """Dynamic programming for any prices.
 
     The cost so far is convex and piecewise linear in the stored energy: a sorted list of slopes
@@ -133,6 +121,7 @@ def _ranges_by_merging(
         store.charge_efficiency,
         store.discharge_efficiency,
     )
+    slopes, lengths = np.empty(MOST_PIECES), np.empty(MOST_PIECES)
     count, held_kwh = 0, 0.0  # the list is in descending order of slope
     for _ in range(store.laps):
         for span in range(len(grid.penalty)):
@@ -204,7 +193,7 @@ def _offer(offers: Offers, which: int) -> tuple[float, float, float]:
     return price, start + pv_kwh, end + pv_kwh
 
 
-@kernel
+@njit(inline="always")  # a call would count references to both arrays
 def _insert(
     slopes: FloatArray, lengths: FloatArray, count: int, slope: float, length: float
 ) -> int:
@@ -218,8 +207,3 @@ def _insert(
         slopes[i], lengths[i] = slopes[i - 1], lengths[i - 1]
     slopes[place], lengths[place] = slope, length
     return count + 1
-
-
-@kernel
-def new_scratch(site: Site) -> FloatArray:
-    return np.zeros((SCRATCH_ROWS, max(len(site.demand_kwh), 1024)))

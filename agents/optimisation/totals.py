@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from typing import Self
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -29,9 +30,18 @@ class Totals:
     transposed: csr_array
     in_month: BoolArray
     """`[totals, months]`: the months that add to each total."""
+    month_edges: IntArray
+    """The interval at which each month starts, and the last ends."""
 
     @classmethod
-    def of(cls, terms: BillTerms, calendar: Calendar) -> Self:
+    def of(cls, terms: BillTerms, calendar: Calendar) -> "Totals":
+        """Worked out once for each `terms`."""
+        if terms not in _known:
+            _known[terms] = cls._classify(terms, calendar)
+        return _known[terms]
+
+    @classmethod
+    def _classify(cls, terms: BillTerms, calendar: Calendar) -> Self:
         coupling = terms.coupling or _no_coupling(len(terms.per_kw), len(calendar))
         weights = np.stack(
             [coupling.import_weights, coupling.export_weights, coupling.generation_weights], axis=1
@@ -49,7 +59,8 @@ class Totals:
         in_month[total, month[where]] = True
         flat = weights.reshape(len(weights), 3 * len(example))
         sparse = csr_array(flat), csr_array(flat.T)
-        return cls(coupling, class_of, example, month, costs[:, example], *sparse, in_month)
+        edges = np.searchsorted(calendar.month_index, np.arange(month.max() + 2))
+        return cls(coupling, class_of, example, month, costs[:, example], *sparse, in_month, edges)
 
     def __len__(self) -> int:
         return len(self.in_month)
@@ -63,6 +74,9 @@ class Totals:
         if not len(self):
             return np.empty(0)
         return self.weights @ np.concatenate([np.bincount(self.class_of, kwh) for kwh in flows[:3]])
+
+
+_known: WeakKeyDictionary[BillTerms, Totals] = WeakKeyDictionary()
 
 
 def _no_coupling(peaks: int, intervals: int) -> Coupling:

@@ -14,13 +14,17 @@ PARTS = ("fuel", "ex_post", "market", "spiral", "impact", "grid")
 
 def report(result: Result) -> str:
     """The report as a self-contained HTML page."""
+    opening, *sections = sections_of(result)
+    return render(result.scenario.title, result.scenario.description, opening, sections)
+
+
+def sections_of(result: Result) -> list[Section]:
+    """The report's sections, from its opening on."""
     table = Table("The last period of each case", summary_table(result))
     opening = Section("What happened", tables=[table], headlines=list(headlines(result)))
     parts = [import_module(f".{p}", __package__) for p in PARTS if find_spec(f"{__package__}.{p}")]
     sections = [section for part in parts for section in part.sections(result)]
-    return render(
-        result.scenario.title, result.scenario.description, opening, [*sections, _about(result)]
-    )
+    return [opening, *sections, _about(result)]
 
 
 def _about(result: Result) -> Section:

@@ -43,6 +43,8 @@ SERIES = {
         "Customers' equipment, energy and taxes, and the DSO's cost.",
     ),
     "peak_kw": ("The feeder's peak", "kW", "The highest net flow, in either direction."),
+    "losses_kwh": ("The feeder's losses", "kWh", ""),
+    "loss_cross_subsidy_kwh": ("Extra losses put on consumers", "kWh", ""),
 }
 
 

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from .series.tables import Table
 
 MOST_BYTES = 16_000_000
+MONTH = np.timedelta64(1, "M")
 
 # A cell that names a month but no day: 2017-03, 2017M03, 03/2017, Mar 2017, Mar-17, 2017 Mar.
 # 03.2017 and 201703 could be prices, so they count only at the start of a line.
@@ -60,11 +61,12 @@ class PriceHistory:
 
 def read_history(source: HistoryFile) -> PriceHistory:
     """Read a history. The same file gives the same object, so its fit is remembered."""
-    return _history(source, read_bytes(source.file, MOST_BYTES))
+    return _history(source.model_dump_json(), read_bytes(source.file, MOST_BYTES))
 
 
 @lru_cache(maxsize=8)
-def _history(source: HistoryFile, content: bytes) -> PriceHistory:
+def _history(settings: str, content: bytes) -> PriceHistory:
+    source = HistoryFile.model_validate_json(settings)
     table = _table(source, content)
     dates = _date_column(table, source.read)
     days = _days(table, dates, source.read)
@@ -74,17 +76,17 @@ def _history(source: HistoryFile, content: bytes) -> PriceHistory:
         raise InputError(f"{table.source}: no row has both a date and a price. Check the columns.")
     rows = rows[np.argsort(days[rows], kind="stable")]
     repeated = np.diff(days[rows]) == 0
-    for at in np.flatnonzero(repeated & (np.diff(prices[rows]) != 0))[:1]:
+    for at in np.flatnonzero(repeated & (np.diff(prices[rows]) != 0))[:1].tolist():
         raise InputError(
-            f"{table.place(rows[at + 1])}: this date has another price at "
-            f"{table.place(rows[at])}. Keep one price for each date."
+            f"{table.place(rows.item(at + 1))}: this date has another price at "
+            f"{table.place(rows.item(at))}. Keep one price for each date."
         )
     rows = rows[np.append(True, ~repeated)]
     months, first, index = np.unique(_months(days[rows]), return_index=True, return_inverse=True)
-    for at in np.flatnonzero(np.diff(months).astype(int) > 1)[:1]:
-        start, end = months[at] + 1, months[at + 1] - 1
+    for at in np.flatnonzero(np.diff(months) > MONTH)[:1].tolist():
+        start, end = months[at] + MONTH, months[at + 1] - MONTH
         raise InputError(
-            f"{table.place(rows[first[at + 1]])}: there is no price for {start}"
+            f"{table.place(rows.item(first[at + 1]))}: there is no price for {start}"
             f"{f' to {end}' if end > start else ''}. Fill the gap, or keep one side of it."
         )
     means = np.bincount(index, prices[rows]) / np.bincount(index)
@@ -93,13 +95,21 @@ def _history(source: HistoryFile, content: bytes) -> PriceHistory:
 
 def _table(source: HistoryFile, content: bytes) -> Table:
     from .series.delimited import read_delimited
+    from .series.tables import no_readings
     from .series.workbooks import read_workbook
 
     name = str(source.file)
     if content.startswith(b"PK\x03\x04"):
         return read_workbook(source.file, source.read)
     text = re.sub(r"\r\n?", "\n", decode(content, name, source.read.encoding))
-    table = read_delimited(io.StringIO(_MONTH_CELL.sub(_first_day, text)), name, source.read)
+    try:
+        table = read_delimited(io.StringIO(_MONTH_CELL.sub(_first_day, text)), name, source.read)
+    except InputError as error:
+        if error.problems != no_readings(name).problems:
+            raise
+        raise InputError(
+            f'{name}: found no rows with a month and a price. Write them as in "2017-03,51.59".'
+        ) from None
     for row in table.overlong[:1]:
         raise InputError(
             f"{table.place(row)}: more numbers than columns. If the comma is the decimal mark, "
@@ -177,7 +187,7 @@ def _prices(table: Table, column: Column, days: FloatArray, options: ReadOptions
     dated = np.flatnonzero(~np.isnan(days))
     for row in (row for row in unreadable if not np.isnan(days[row])):
         raise InputError(f'{table.place(row)}: "{unreadable[row]}" is not a price. Write a number.')
-    for row in np.flatnonzero(np.isnan(days) & ~np.isnan(prices)):
+    for row in np.flatnonzero(np.isnan(days) & ~np.isnan(prices)).tolist():
         if len(dated) and dated[0] < row < dated[-1]:
             raise InputError(f"{table.place(row)}: this price has no date. Write one like 2017-03.")
     for row in dated[prices[dated] <= 0][:1]:

@@ -10,7 +10,7 @@ from ..environment.settings import Settings
 from .savings import Household, yearly_bills
 from .tariff import Tariff
 
-YIELD_LEVELS = 50
+YIELD_LEVELS = 25
 
 
 class Uncertain(Settings):
@@ -65,8 +65,8 @@ def yearly_savings(
 ) -> FloatArray:
     """`[draws, years]`: the bills saved, each draw with its own yield and path of the fuel price.
 
-    Draws are ranked by yield into 50 equal groups, each billed at its mean yield, so that the
-    meter is worked out 50 times and not once a draw.
+    Draws are ranked by yield into 25 equal groups, each billed at its mean yield, so that the
+    meter is worked out 25 times and not once a draw.
     """
     savings = yearly_bills(tariff, household, 0.0, fuel_price)
     levels = min(YIELD_LEVELS, len(np.unique(yield_factor)))

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import AfterValidator, Field, NonNegativeFloat, PositiveFloat
+from pydantic import AfterValidator, BeforeValidator, Field, NonNegativeFloat, PositiveFloat
 
 from ..environment.errors import InputError
-from ..environment.settings import Settings, Share
+from ..environment.settings import Settings
 from .charges import EnergyBlock, EnergyCharge
 from .tariff import Tariff
 
@@ -29,10 +29,16 @@ def _in_order(blocks: tuple[BlockShape, ...]) -> tuple[BlockShape, ...]:
     return blocks
 
 
+def _a_share(value: Any) -> Any:
+    if value != "fixed_costs" and not (isinstance(value, int | float) and 0 <= value <= 1):
+        raise ValueError(f'{value} is no share. Give a number from 0 to 1, or "fixed_costs"')
+    return value
+
+
 class RateDesign(Settings):
     """How a utility's costs are split between a customer charge and an energy charge."""
 
-    customer_share: Annotated[Share | Literal["fixed_costs"], Field(union_mode="left_to_right")] = 0
+    customer_share: Annotated[float | Literal["fixed_costs"], BeforeValidator(_a_share)] = 0.0
     """The share of the revenue that the customer charge raises, or `fixed_costs` for just those."""
     blocks: Annotated[tuple[BlockShape, ...], AfterValidator(_in_order)] = Field(
         default=(), max_length=20

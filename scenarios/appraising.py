@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from dataclasses import replace
 from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
 
+from ..agents.cohort import Profiles
 from ..agents.world import World
 from ..environment.arrays import FloatArray
 from ..environment.errors import InputError, Problems
+from ..environment.fuel_history import MONTH
 from ..environment.fuel_market import FuelModel
 from ..environment.fuel_prices import PERCENTILES, percentile_curves
 from ..environment.streams import stream
@@ -36,6 +39,11 @@ if TYPE_CHECKING:
 FAN_PERCENTILES = (5, 10, 25, 50, 75, 90, 95)
 SELF_CONSUMPTION = np.arange(11) / 10
 
+type Tables = dict[str, pd.DataFrame]
+
+# Cases share their profiles, so a study that is the same in all of them is made once a run.
+_MADE: WeakKeyDictionary[Profiles, dict[tuple[str, bytes], Tables]] = WeakKeyDictionary()
+
 
 def appraise(world: World, case: Scenario) -> None:
     """Make every study on the tariff as first announced, which then moves only with fuel."""
@@ -49,34 +57,43 @@ def appraise(world: World, case: Scenario) -> None:
 
 def _make(world: World, study: Study, fuel: FuelModel | None) -> None:
     cohort, row = find_customer(world.cohorts, study.customer)
-    sun = cohort.profiles.pv_kwh_per_kwp
-    assert sun is not None
-    demand_kwh = cohort.profiles.plain_usage.import_kwh[row]
-    home = Household(world.calendar, demand_kwh, sun[row], Signals(world.signals.system_load_kw))
-    own = study.tariff if isinstance(study, TariffStudy) else None
-    tariff = own or world.tariffs[-1]
-    match study:
-        case SavingsStudy():
-            assert fuel is not None
-            tables = _savings(world, study, tariff, home, fuel)
-        case PaybackStudy():
-            tables = _payback(world, study, tariff, home, fuel)
-        case RevenueStudy():
-            if fuel and not own:
-                home = replace(home, signals=replace(home.signals, fuel_price=fuel.start_price))
-            tables = _lost_revenue(study, tariff, home)
-        case _:
-            assert isinstance(study, UseOfSystemStudy)
-            tables = _use_of_system(study, home)
-    for name, table in tables.items():
+    profiles, load_kw = cohort.profiles, world.net_load_kw
+    assert profiles.pv_kwh_per_kwp is not None
+    demand_kwh, sun = profiles.plain_usage.import_kwh[row], profiles.pv_kwh_per_kwp[row]
+    home = Household(world.calendar, demand_kwh, sun, Signals(load_kw))
+    tariff = (study.tariff if isinstance(study, TariffStudy) else None) or world.tariffs[-1]
+    if isinstance(study, SavingsStudy | PaybackStudy):
+        _note_limits(world, tariff, _start_price(study, tariff, fuel))
+    made = _MADE.setdefault(profiles, {})
+    key = (repr((world.seed, row, study, tariff, fuel)), load_kw.tobytes())
+    if key not in made:
+        made[key] = _tables(study, tariff, home, fuel, world.seed)
+    for name, table in made[key].items():
         world.record(name, table)
 
 
+def _tables(
+    study: Study, tariff: Tariff, home: Household, fuel: FuelModel | None, seed: int
+) -> Tables:
+    match study:
+        case SavingsStudy():
+            assert fuel is not None
+            return _savings(study, tariff, home, fuel, seed)
+        case PaybackStudy():
+            return _payback(study, tariff, home, fuel, seed)
+        case RevenueStudy():
+            price = fuel.start_price if fuel and not study.tariff else None
+            home = replace(home, signals=replace(home.signals, fuel_price=price))
+            return _lost_revenue(study, tariff, home)
+        case _:
+            assert isinstance(study, UseOfSystemStudy)
+            return _use_of_system(study, home)
+
+
 def _savings(
-    world: World, study: SavingsStudy, tariff: Tariff, home: Household, fuel: FuelModel
-) -> dict[str, pd.DataFrame]:
-    _note_limits(world, tariff, fuel.start_price)
-    paths = fuel.paths(study.paths, 12 * study.years, world.seed, "savings")
+    study: SavingsStudy, tariff: Tariff, home: Household, fuel: FuelModel, seed: int
+) -> Tables:
+    paths = fuel.paths(study.paths, 12 * study.years, seed, "savings")
     curves, sizes = percentile_curves(paths), list(study.pv_kwp)
     steady = value_of_savings(tariff, home, sizes, np.full_like(paths[:1], fuel.start_price))[:, 0]
     risks, distributions = [], []
@@ -101,7 +118,7 @@ def _savings(
                 }
             )
     fan = {f"p{rank}": np.append(fuel.start_price, curves[rank - 1]) for rank in FAN_PERCENTILES}
-    months = np.datetime64(home.first_day, "M") + np.arange(-1, paths.shape[1])
+    months = np.datetime64(home.first_day, "M") + MONTH * np.arange(-1, paths.shape[1])
     return {
         "fuel_fan": pd.DataFrame({"month": months.astype(str)} | fan),
         "savings_risk": pd.DataFrame(risks),
@@ -110,16 +127,15 @@ def _savings(
 
 
 def _payback(
-    world: World, study: PaybackStudy, tariff: Tariff, home: Household, fuel: FuelModel | None
-) -> dict[str, pd.DataFrame]:
+    study: PaybackStudy, tariff: Tariff, home: Household, fuel: FuelModel | None, seed: int
+) -> Tables:
     def draw(name: str) -> FloatArray:
-        return getattr(study, name).draw(stream(world.seed, "payback", name), study.draws)
+        return getattr(study, name).draw(stream(seed, "payback", name), study.draws)
 
-    start_price = study.fuel_price or (fuel.start_price if fuel else _own_price(tariff))
-    _note_limits(world, tariff, start_price)
+    start_price = _start_price(study, tariff, fuel)
     if fuel and not study.fuel_escalation:
         fuel = replace(fuel, start_price=start_price)
-        prices = fuel.paths(study.draws, 12 * study.years, world.seed, "payback")
+        prices = fuel.paths(study.draws, 12 * study.years, seed, "payback")
     else:
         rises = draw("fuel_escalation") if study.fuel_escalation else np.zeros(study.draws)
         prices = escalating(start_price, rises, study.years)
@@ -150,7 +166,7 @@ def _payback(
     }
 
 
-def _lost_revenue(study: RevenueStudy, tariff: Tariff, home: Household) -> dict[str, pd.DataFrame]:
+def _lost_revenue(study: RevenueStudy, tariff: Tariff, home: Household) -> Tables:
     if not home.kwh_per_year:
         raise InputError(
             'this customer uses nothing, so no sales are lost. Name another "customer".'
@@ -174,7 +190,7 @@ def _lost_revenue(study: RevenueStudy, tariff: Tariff, home: Household) -> dict[
     return {"lost_revenue": pd.DataFrame(table)}
 
 
-def _use_of_system(study: UseOfSystemStudy, home: Household) -> dict[str, pd.DataFrame]:
+def _use_of_system(study: UseOfSystemStudy, home: Household) -> Tables:
     if len({tariff.currency for tariff in study.tariffs.values()}) > 1:
         raise InputError("the tariffs differ in currency, so they cannot be compared. Use one.")
     rows, crossings, reference = [], [], None
@@ -199,8 +215,12 @@ def _use_of_system(study: UseOfSystemStudy, home: Household) -> dict[str, pd.Dat
     return {"use_of_system": table}
 
 
-def _own_price(tariff: Tariff) -> float:
-    """The fuel price that the tariff bills at when it is given none."""
+def _start_price(study: Study, tariff: Tariff, fuel: FuelModel | None) -> float:
+    """The study's, or the market's, or the price that the tariff bills at when given none."""
+    if isinstance(study, PaybackStudy) and study.fuel_price:
+        return study.fuel_price
+    if fuel:
+        return fuel.start_price
     stated = [c.price for c in tariff.charges if isinstance(c, FuelClause) and c.price is not None]
     return next(iter([*stated, *base_prices(tariff)]), 1.0)
 

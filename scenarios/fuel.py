@@ -13,6 +13,7 @@ from ..agents.cohort import Cohort
 from ..agents.world import World
 from ..environment.documents import Keys
 from ..environment.errors import InputError, Problems, suggest
+from ..environment.fuel_history import MONTH
 from ..environment.fuel_market import FuelModel
 from ..environment.fuel_prices import long_run_shares
 from ..markets.revenue_requirement import Requirement, fuel_per_tonne, revenue_requirement
@@ -107,8 +108,8 @@ def _this_period(world: World, case: Scenario) -> tuple[np.ndarray, np.ndarray]:
     """The calendar's months, moved on by the periods that have passed, and their prices."""
     assert case.fuel is not None
     passed = int((world.period - 1) * world.calendar.years * 12)
-    months = np.unique(world.calendar.dates.astype("datetime64[M]")) + passed
-    steps = (months - np.datetime64(case.calendar.start, "M")).astype(np.int64)
+    months: np.ndarray = np.unique(world.calendar.dates.astype("datetime64[M]")) + passed * MONTH
+    steps = np.subtract(months, np.datetime64(case.calendar.start, "M")).astype(np.int64)
     return months, case.fuel.model().paths(1, int(steps[-1]) + 1, world.seed, "run")[0, steps]
 
 

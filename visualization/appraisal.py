@@ -65,20 +65,24 @@ def _payback(summary: pd.DataFrame, histogram: pd.DataFrame, values: pd.DataFram
             figure(f"Net present value, {unit}", "Chance, %", lines),
         ),
     ]
-    named = [name for name in summary["tariff"].dropna().unique() if name]
-    about = [f"The tariff: {listed(named)}."] if named else []
     headlines = sentences if len(studies) <= MOST_HEADLINES else []
-    return Section("Payback", [*about, *sentences], charts, headlines=headlines)
+    return Section("Payback", sentences, charts, headlines=headlines)
 
 
 def _verdict(row: pd.Series, label: str) -> str:
     median = row["median_years"]
     half = f"pays back within {median:.1f} years in half of {row['draws']:,} draws, and "
+    tariff = f' The tariff is "{row["tariff"]}".' if _is_named(row["tariff"]) else ""
     return (
         f"PV of {row['pv_kwp']:g} kWp{label} {half * pd.notna(median)}fails to pay back within its "
         f"{row['life_years']} years in {percent(row['chance_never'], 1)} of all draws. "
         f"Its mean net present value is {money(row['mean_net_present_value'], row['currency'])}."
+        f"{tariff}"
     )
+
+
+def _is_named(tariff: object) -> bool:
+    return isinstance(tariff, str) and bool(tariff)
 
 
 def _lost_revenue(label: str, rows: pd.DataFrame) -> Table:
@@ -91,8 +95,8 @@ def _lost_revenue(label: str, rows: pd.DataFrame) -> Table:
         "Share of revenue": [percent(each, 1) for each in rows["share_of_revenue"]],
     }
     caption = "A year, without levies and taxes, and before the fuel that the utility saves."
-    if isinstance(name := rows["tariff"].iloc[0], str) and name:
-        caption += f" The tariff: {name}."
+    if _is_named(name := rows["tariff"].iloc[0]):
+        caption += f' The tariff is "{name}".'
     return Table(f"Revenue lost as PV spreads{label}", pd.DataFrame(cells), caption)
 
 

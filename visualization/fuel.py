@@ -154,7 +154,7 @@ def _savings(risk: pd.DataFrame, distribution: pd.DataFrame, cases: list[str]) -
         caption = "The median, and the range of 9 in 10 paths. The dashed line is the target."
         ranges.append(Chart(f"Savings by rate, {size}", _ranges(rows, unit, cases), caption))
         curves = _cumulative(distribution.loc[distribution["pv_kwp"] == kwp], rows, unit, cases)
-        caption = "Solid: sample paths. Dotted: percentile curves."
+        caption = "Solid: sample paths. Dotted: percentile curves. Cases that agree overlap."
         cumulative.append(Chart(f"Chance of saving less, {size}", curves, caption))
     cells = {
         "Case": sampled["case"],
@@ -162,7 +162,7 @@ def _savings(risk: pd.DataFrame, distribution: pd.DataFrame, cases: list[str]) -
         "PV ÷ load": [percent(each, 1) for each in sampled["pv_to_load"]],
         **{
             title: [number(value, 4) for value in sampled[key]]
-            for key, title in (("at_start_price", "At today's fuel price"), ("p50", "Median"))
+            for key, title in (("at_start_price", "At a steady fuel price"), ("p50", "Median"))
         },
         **{
             f"Below target, by {method}": [percent(each, 1) for each in rows["chance_below_target"]]

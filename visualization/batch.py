@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 import plotly.graph_objects as go
 
-from ..scenarios.batches.estimates import CONFIDENCE, means
+from ..scenarios.batches.estimates import CONFIDENCE, changes, means
 from ..scenarios.batches.tables import Batch
 from . import charts
 from .batch_figures import Figure, figures_of, label, setting
@@ -99,12 +99,30 @@ def _sensitivity(batch: Batch, key: str) -> Section:
         method += f" The first {MOST_LINES} cases are drawn."
     if table[key].nunique() > MOST_POINTS:
         method += f" The first {MOST_POINTS:,} values are drawn."
+    drawn = {each: Chart(each.title, _chart(batch, key, each, t)) for each, t in by_figure.items()}
+    if batch.runs["seed"].nunique() > 1 and table[key].nunique() > 1 and batch.failed.empty:
+        drawn |= _changes(batch, key, [each for each in figures if each.follows_demand])
     return Section(
         "The cases" if key == "case" else f"Sensitivity to {key}",
         [method],
-        [Chart(each.title, _chart(batch, key, each, rows)) for each, rows in by_figure.items()],
+        list(drawn.values()),
         headlines=[] if scattered else list(_effects(batch, key, by_figure)),
     )
+
+
+def _changes(batch: Batch, key: str, figures: list[Figure]) -> dict[Figure, Chart]:
+    """Charts of the change from the key's first value, for figures that seeds would drown out."""
+    runs = batch.runs
+    first = runs[key].min() if pd.api.types.is_numeric_dtype(runs[key]) else runs[key].iloc[0]
+    table = changes(runs, key, first, [figure.column for figure in figures])
+    return {
+        figure: Chart(
+            f"{figure.title}: change from {label(batch, key, first)}",
+            _chart(batch, key, figure, table.loc[table["figure"] == figure.column]),
+            "Taken within each seed, so that the luck of its customers cancels out.",
+        )
+        for figure in figures
+    }
 
 
 def _chart(batch: Batch, key: str, figure: Figure, table: pd.DataFrame) -> go.Figure:
@@ -131,10 +149,8 @@ def _chart(batch: Batch, key: str, figure: Figure, table: pd.DataFrame) -> go.Fi
                 marker={"symbol": charts.SYMBOLS[index % len(charts.SYMBOLS)], "size": 7},
             )
         )
-    chart = charts.figure(label(batch, key), figure.unit, traces).update_layout(scattermode="group")
-    if numeric:
-        return chart.update_layout(scattermode="overlay")
-    return chart.update_xaxes(type="category")
+    chart = charts.figure(label(batch, key), figure.unit, traces)
+    return chart if numeric else chart.update_xaxes(type="category")
 
 
 def _effects(batch: Batch, key: str, by_figure: dict[Figure, pd.DataFrame]) -> Iterator[str]:
@@ -144,8 +160,8 @@ def _effects(batch: Batch, key: str, by_figure: dict[Figure, pd.DataFrame]) -> I
         mean = rows.groupby(key, sort=False)["mean"].mean().dropna()
         if figure.leads and len(mean) and figure.shown(mean.min()) != figure.shown(mean.max()):
             ends = [
-                f"{figure.shown(mean[at])} ({label(batch, key, at)})"
-                for at in (mean.idxmin(), mean.idxmax())
+                f"{figure.shown(value)} ({label(batch, key, at)})"
+                for value, at in ((mean.min(), mean.idxmin()), (mean.max(), mean.idxmax()))
             ]
             spans.append(f"{figure.phrase} from {ends[0]} to {ends[1]}")
     averaged = len(batch.sweep.vary) > 1 or (key != "case" and batch.runs["case"].nunique() > 1)

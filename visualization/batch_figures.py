@@ -18,9 +18,17 @@ class Figure:
     column: str
     title: str
     unit: str
-    leads: bool
-    """Whether the report's opening tells of it."""
     decimals: int
+
+    @property
+    def leads(self) -> bool:
+        """Whether the report's opening tells of it."""
+        return self.column in ("pv_kwp", "consumer_bill", "system_cost")
+
+    @property
+    def follows_demand(self) -> bool:
+        """Whether it mostly tells how much a seed's customers happen to use."""
+        return self.column in ("peak_kw", "consumer_bill", "system_cost")
 
     @property
     def heading(self) -> str:
@@ -41,17 +49,17 @@ def figures_of(batch: Batch) -> list[Figure]:
     """The headline figures that say something in this batch."""
     money = symbol(batch.currency)
     known = [
-        ("adopters", "Owners", "customers", False),
-        ("pv_kwp", "PV", "kWp", True),
-        ("battery_kwh", "Batteries", "kWh", False),
-        ("peak_kw", "Peak", "kW", False),
-        ("consumer_bill", "Consumer's bill", money, True),
-        ("cross_subsidy", "Cross-subsidy", money, False),
-        ("system_cost", "System cost", money, True),
+        ("adopters", "Owners", "customers"),
+        ("pv_kwp", "PV", "kWp"),
+        ("battery_kwh", "Batteries", "kWh"),
+        ("peak_kw", "Peak", "kW"),
+        ("consumer_bill", "Consumer's bill", money),
+        ("cross_subsidy", "Cross-subsidy", money),
+        ("system_cost", "System cost", money),
     ]
     return [
-        Figure(column, title, unit, leads, 0 if size >= 100 else 2 if unit == money else 1)
-        for column, title, unit, leads in known
+        Figure(column, title, unit, 0 if size >= 100 else 2 if unit == money else 1)
+        for column, title, unit in known
         if (size := batch.runs[column].abs().max()) >= 0.005 or column == "system_cost"
     ]
 

@@ -82,10 +82,9 @@ def _trade_off(mixes: pd.DataFrame, x: Figure, y: Figure) -> go.Figure:
     chart = charts.figure(x.heading, y.unit, traces).update_layout(showlegend=True)
     # Only the ends are named: all names would cover each other, and hovering shows the rest.
     best = mixes.loc[mixes["unbeaten"]].dropna(subset=[x.column, y.column])
-    ends = {
-        at for f in (x, y) if len(best) for at in (best[f.column].idxmin(), best[f.column].idxmax())
-    }
-    for row in best.loc[sorted(ends)].to_dict("records"):
+    values = best[[x.column, y.column]]
+    ends = ((values == values.min()) | (values == values.max())).any(axis=1)
+    for row in best.loc[ends].drop_duplicates(list(values.columns)).head(4).to_dict("records"):
         chart.add_annotation(
             x=row[x.column],
             y=row[y.column],
@@ -117,5 +116,5 @@ def _triangle(mixes: pd.DataFrame, names: list[str]) -> go.Figure:
     }
     margin = {"l": 50, "r": 50, "t": 45, "b": 45}
     return charts.figure("", "", traces).update_layout(
-        ternary=ternary, margin=margin, showlegend=True
+        ternary=ternary, margin=margin, showlegend=True, legend={"orientation": "v", "y": 0.85}
     )

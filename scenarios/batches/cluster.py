@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import asyncio
 import secrets
 import shutil
 import time
 import warnings
 from collections import deque
 from collections.abc import Iterator
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import partial
 from importlib.metadata import version
@@ -42,12 +43,13 @@ def cluster(address: str) -> Iterator[Performer]:
             'A scheduler needs Dask. Install it: pip install "tarifflab[cluster]"'
         ) from None
     try:
-        if not address.strip():  # Dask would start a cluster of its own
-            raise ValueError("the address is empty")
+        with ThreadPoolExecutor(1) as apart:  # a notebook's thread already runs an event loop
+            apart.submit(asyncio.run, _greet(address)).result()
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, TypeError, RuntimeError) as error:
+    except Exception as error:  # what another kind of server sends can cause any error
+        cause = f" ({error})" if isinstance(error, ValueError | TypeError) else ""
         raise InputError(
-            f'No Dask scheduler answers at "{address}" ({error}). Start one with `dask scheduler`, '
+            f'No Dask scheduler answers at "{address}"{cause}. Start one with `dask scheduler`, '
             "and give the address that it prints, such as tcp://127.0.0.1:8786."
         ) from None
     try:
@@ -55,6 +57,18 @@ def cluster(address: str) -> Iterator[Performer]:
     finally:
         with suppress(OSError):
             client.close()
+
+
+async def _greet(address: str) -> None:
+    """Dask's client would wait for ever on a port that takes the connection and says nothing."""
+    from distributed import Security, rpc
+
+    if not address.strip():
+        raise ValueError("the address is empty")
+    async with asyncio.timeout(CONNECT_SECONDS):
+        async with rpc(address, connection_args=Security().get_connection_args("client")) as server:
+            if (kind := (await server.identity())["type"]) != "Scheduler":
+                raise ValueError(f"a {kind.lower()} does")
 
 
 def _perform_on(client: Any, address: str, runs: list[Run]) -> Outcomes:

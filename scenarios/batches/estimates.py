@@ -37,6 +37,15 @@ def means(runs: pd.DataFrame, by: Sequence[str], figures: Sequence[str]) -> pd.D
     )
 
 
+def changes(runs: pd.DataFrame, key: str, base: object, figures: Sequence[str]) -> pd.DataFrame:
+    """`means` by `key` and case, of each run less the runs of its seed where `key` is `base`."""
+    alike = [runs[name] for name in ("case", "seed") if name != key]
+    values = runs[list(figures)]
+    at_base = values.where(runs[key] == base, axis=0).groupby(alike).transform("mean")
+    paired = runs.drop(columns=list(figures)).join(values - at_base)
+    return means(paired, list(dict.fromkeys([key, "case"])), figures)
+
+
 def unbeaten(costs: FloatArray) -> BoolArray:
     """The Pareto frontier: rows than which no other is lower in a column, and higher in none."""
     slack = ROUNDING * np.maximum(np.abs(costs).max(axis=0, initial=0), 1)

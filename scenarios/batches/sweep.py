@@ -152,13 +152,14 @@ class Sweep(Settings):
 
         The last list changes fastest, and the sample faster still.
         """
-        lists, drawn = {}, {}
+        lists: dict[str, list[tuple[int, Any]]] = {}
+        drawn: dict[str, list[float]] = {}
         for key, values in self.vary.items():
             if isinstance(values, Range):
                 drawn[key] = values.sample(key, self.samples or 1)
             else:
                 lists[key] = list(enumerate(values.each() if isinstance(values, Mixes) else values))
-        for *listed, row in product(*lists.values(), range(self.samples or 1)):
+        for listed, row in product(product(*lists.values()), range(self.samples or 1)):
             point = dict(zip(lists, listed, strict=True))
             yield {key: point[key] if key in lists else (row, drawn[key][row]) for key in self.vary}
 

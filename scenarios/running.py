@@ -9,6 +9,8 @@ import pandas as pd
 from ..agents.customers import Consumer
 from ..agents.dso import DSO
 from ..environment.errors import InputError, Problems
+from ..environment.series import ReadOptions, read_prices
+from ..markets.charges import EnergyPrices
 from . import collectors
 from .impact import bill_impact
 from .population import Census
@@ -57,7 +59,18 @@ def check_inputs(scenario: Scenario) -> Census:
         for name in reversed(scenario.case_names):
             with problems.caught():
                 census.population(scenario.case(name))
+            with problems.caught():
+                _check_prices(scenario.case(name))
     return census
+
+
+def _check_prices(case: Scenario) -> None:
+    tariffs = [case.tariff, *(rules.tariff for _, rules in case.timeline())]
+    priced = [each for tariff in tariffs for each in (*tariff.charges, tariff.export)]
+    for path in sorted(
+        {each.series for each in priced if isinstance(each, EnergyPrices) and each.series}
+    ):
+        read_prices(path, case.calendar.simulated(), ReadOptions(timezone=case.calendar.timezone))
 
 
 def final_tables(model: Simulation) -> dict[str, pd.DataFrame]:

@@ -19,8 +19,8 @@ MOST_BUSES = 200
 MOST_LABELS = 30
 MOST_CUSTOMERS_A_BUS = 8
 SHADES = 40
-LOADING_SCALE = ["#b9d3e6", "#4d9bc9", "#2a9d78", "#e6b800", "#e07000", "#c0181f", "#5e0a3c"]
-"""From 0 to 120% of the rating, so that red starts at an overload."""
+LOADING_SCALE = ["#bcd4e6", "#86b0da", "#7d88cc", "#8a5cb3", "#98308a", "#9c0d3f", "#3d0314"]
+"""From 0 to 120% of the rating. It darkens all the way, so it reads without colour vision."""
 VOLTAGE_SCALE = ["#3b1f8f", "#2f86c5", "#bcc4cc", "#e69f00", "#c0181f"]
 KIND_SYMBOLS = {"consumer": "circle", "prosumer": "diamond", "storsumer": "square"}
 
@@ -31,12 +31,13 @@ def feeder_diagram(
     customers: pd.DataFrame,
     by: Colouring = "loading",
     voltage_limits_pu: tuple[float, float] = (0.9, 1.1),
+    marked: str | None = None,
 ) -> go.Figure:
     """Branches coloured by peak loading or by voltage, with customers marked by kind.
 
     `buses` and `branches` are one case's rows of the result tables of those names; `customers`
     needs the columns `customer`, `kind` and `bus`. The colour scales do not depend on the data,
-    so diagrams can be compared.
+    so diagrams can be compared. The customer called `marked` gets a ring.
     """
     buses = buses.set_index("bus")
     low, high = buses["min_voltage_pu"], buses["max_voltage_pu"]
@@ -56,9 +57,11 @@ def feeder_diagram(
 
     chart = figure("", "", _branch_traces(buses, branches, by, scale, limits))
     chart.add_trace(_bus_trace(buses))
-    chart.add_traces(list(_customer_traces(buses, customers)))
-    if len(buses) < whole:
-        note = f"The worst part: {len(buses):,} of {whole:,} buses"
+    chart.add_traces(list(_customer_traces(buses, customers, marked)))
+    notes = [f"The worst part: {len(buses):,} of {whole:,} buses"] * (len(buses) < whole)
+    if customers["bus"].value_counts().reindex(buses.index).max() > MOST_CUSTOMERS_A_BUS:
+        notes.append(f"Up to {MOST_CUSTOMERS_A_BUS} customers a bus are drawn")
+    if note := ". ".join(notes):
         chart.add_annotation(text=note, xref="paper", yref="paper", x=0, y=0, showarrow=False)
     rows = buses["y"].max()
     chart.update_xaxes(visible=False, range=[buses["x"].min() - 0.5, buses["x"].max() + 0.6])
@@ -97,7 +100,10 @@ def _branch_traces(
     for shade in np.unique(shades):
         colour = GREY if shade < 0 else sample_colorscale(scale, [shade / SHADES])[0]
         points = _points(xs[shades == shade].ravel(), ys[shades == shade].ravel())
-        line = {"color": colour, "width": 4}
+        line = {
+            "color": colour,
+            "width": 3 + 4 * shade / SHADES if by == "loading" and shade >= 0 else 4,
+        }
         yield go.Scatter(points, mode="lines", line=line, hoverinfo="skip", showlegend=False)
 
     is_transformer = (branches["kind"] == "transformer").to_numpy()
@@ -148,14 +154,18 @@ def _bus_trace(buses: pd.DataFrame) -> go.Scatter:
     )
 
 
-def _customer_traces(buses: pd.DataFrame, customers: pd.DataFrame) -> Iterator[go.Scatter]:
+def _customer_traces(
+    buses: pd.DataFrame, customers: pd.DataFrame, marked: str | None
+) -> Iterator[go.Scatter]:
     """Customers in rows of four below their bus."""
     drawn = customers.loc[customers["bus"].isin(buses.index)]
     drawn = drawn.groupby("bus").head(MOST_CUSTOMERS_A_BUS)
     row, column = np.divmod(drawn.groupby("bus").cumcount().to_numpy(), 4)
     across = np.minimum(drawn.groupby("bus")["bus"].transform("size").to_numpy(), 4)
     x, y = buses.loc[drawn["bus"], ["x", "y"]].to_numpy().T
-    x, y = x + 0.2 * (column - (across - 1) / 2), y - 0.25 - 0.2 * row
+    # The more rows a diagram has, the more of each it takes to clear the line.
+    drop = min(0.1 + 0.035 * buses["y"].nunique(), 0.4)
+    x, y = x + 0.24 * (column - (across - 1) / 2), y - drop * (1 + 0.75 * row)
     for kind, colour in KIND_COLOURS.items():
         is_kind = (drawn["kind"] == kind).to_numpy()
         if is_kind.any():
@@ -166,7 +176,12 @@ def _customer_traces(buses: pd.DataFrame, customers: pd.DataFrame) -> Iterator[g
                 marker={"color": colour, "symbol": KIND_SYMBOLS[kind], "size": 8},
                 hovertext=[f"{text(name)}: {kind}" for name in drawn.loc[is_kind, "customer"]],
                 hoverinfo="text",
+                customdata=drawn.loc[is_kind, "customer"].tolist(),
             )
+    if (is_marked := (drawn["customer"] == marked).to_numpy()).any():
+        ring = {"symbol": "circle-open", "size": 20, "color": INK, "line": {"width": 2.5}}
+        points = _points(x[is_marked], y[is_marked])
+        yield go.Scatter(points, mode="markers", marker=ring, hoverinfo="skip", showlegend=False)
 
 
 def _points(x: FloatArray, y: FloatArray) -> dict[str, list[float]]:

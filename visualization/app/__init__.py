@@ -1,0 +1,4 @@
+"""The browser app. Only `page`, `widgets` and `server` need the `app` extra."""
+
+SOURCE_VARIABLE = "TARIFFLAB_APP_SCENARIO"
+"""Solara imports the page itself, so the environment tells it which scenario to open."""

@@ -1,0 +1,168 @@
+"""What a lecturer can turn: each control reads a scenario, and answers with overrides."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from math import isfinite
+from typing import Any, Literal
+
+from ...agents.controllers import CONTROLLERS, OPTIMISING
+from ...agents.leadership import LEADING_RULES
+from ...agents.money import symbol
+from ...agents.regulation import STANDARD_FEES
+from ...environment.errors import InputError
+from ...markets.clearing import MECHANISMS
+from ...markets.losses import LOSS_RULES
+from ...scenarios.scenario import Scenario
+
+SCHEMES = ("none", "net_billing", "net_metering", "buy_all_sell_all")
+NO_MARKET = "none"
+
+
+@dataclass(frozen=True)
+class Control:
+    label: str
+    kind: Literal["slider", "number", "choice"]
+    value: Any
+    overrides: Callable[[Any], dict[str, Any]]
+    """What setting it to a value changes in the scenario."""
+    unit: str = ""
+    options: Mapping[str, str] = field(default_factory=dict)
+    """A choice's values, and what they are called."""
+    maximum: float = 100
+    step: float = 5
+
+    def in_words(self) -> str:
+        """Such as "the export price to 0.04 €/kWh"."""
+        name = self.label if self.label[:2].isupper() else self.label[0].lower() + self.label[1:]
+        value = self.options[self.value].lower() if self.options else f"{self.value:,g} {self.unit}"
+        return f"the {name} to {value.strip().replace(' %', '%')}"
+
+    def parsed(self, value: Any) -> Any:
+        """What was typed or dragged, as the scenario needs it."""
+        if self.kind == "choice":
+            return value
+        try:
+            number = float(value)
+        except (TypeError, ValueError):
+            number = float("nan")
+        if not isfinite(number):
+            raise InputError(f'"{value}" is not a number. Write digits, with a point for decimals.')
+        return int(value) if str(value).isdecimal() else number
+
+
+def controls(rules: Scenario) -> dict[str, list[Control]]:
+    """The controls that can have an effect on these rules, under their headings."""
+    groups = {
+        "The DSO's fees": _shares(rules),
+        "Exports and trade": _trade(rules),
+        "Investment": _investment(rules),
+        "Model": _model(rules),
+    }
+    return {title: found for title, each in groups.items() if (found := list(each))}
+
+
+def rebalanced(shares: Mapping[str, float], name: str, share: float) -> dict[str, float]:
+    """`shares` with one of them set, and the rest in their old proportions, adding up to 1."""
+    others = {other: old for other, old in shares.items() if other != name}
+    weights = others if any(others.values()) else dict.fromkeys(others, 1.0)
+    rest = {other: (1 - share) * old / sum(weights.values()) for other, old in weights.items()}
+    new = dict(shares) | rest | {name: share}
+    return {fee: round(part, 9) for fee, part in new.items() if part}
+
+
+def _shares(rules: Scenario) -> Iterator[Control]:
+    if not rules.dso.shares:
+        return
+    shares = dict.fromkeys(STANDARD_FEES, 0.0) | rules.dso.shares
+    for charge in rules.tariff.charges:
+        if charge.to != "dso":  # such as a supplier's charge that is called "fixed"
+            shares.pop(charge.name, None)
+    for name, share in shares.items() if len(shares) > 1 else ():
+        yield Control(
+            f"{name[:1].upper()}{name[1:]} share",
+            "slider",
+            round(100 * share, 1),
+            lambda percent, name=name: {"dso.shares": rebalanced(shares, name, percent / 100)},
+            "%",
+        )
+
+
+def _trade(rules: Scenario) -> Iterator[Control]:
+    export, market = rules.tariff.export, rules.market
+
+    def scheme(name: str) -> dict[str, Any]:
+        is_paid = name in ("net_billing", "buy_all_sell_all")
+        price = {"per_kwh": export.per_kwh or 0} if is_paid else {}
+        return {"tariff.export": {"scheme": name, "by": export.by, **price}}
+
+    yield Control("Export scheme", "choice", export.scheme, scheme, options=_named(*SCHEMES))
+    if export.per_kwh is not None:
+        written = export.model_dump(mode="json", by_alias=True, exclude_unset=True)
+        yield Control(
+            "Export price",
+            "number",
+            export.per_kwh,
+            lambda price: {"tariff.export": written | {"per_kwh": price}},
+            f"{symbol(rules.tariff.currency)}/kWh",
+        )
+    terms = market.model_dump(mode="json") if market else {}
+    yield Control(
+        "Local market",
+        "choice",
+        market.mechanism if market else NO_MARKET,
+        lambda name: {"market": None if name == NO_MARKET else terms | {"mechanism": name}},
+        options=_named(NO_MARKET, *sorted(MECHANISMS)),
+    )
+    if market:
+        yield Control(
+            "Fees due on local trade",
+            "slider",
+            round(100 * market.network_fees_due, 1),
+            lambda percent: {"market": terms | {"network_fees_due": percent / 100}},
+            "%",
+        )
+
+
+def _investment(rules: Scenario) -> Iterator[Control]:
+    investors = [group for group in rules.customers.values() if group.invests]
+    pv, battery, unit = rules.technology.pv, rules.technology.battery, symbol(rules.tariff.currency)
+    if any(group.pv.cost_per_kwp_year is None for group in investors):
+        change = _at("technology.pv.price_per_kwp")
+        yield Control("PV price", "number", pv.price_per_kwp, change, f"{unit}/kWp")
+    if any(group.battery.cost_per_kwh_year is None for group in investors):
+        change = _at("technology.battery.price_per_kwh")
+        yield Control("Battery price", "number", battery.price_per_kwh, change, f"{unit}/kWh")
+    is_joint = rules.dso.rule in LEADING_RULES or (rules.market and rules.market.is_equilibrium)
+    if investors and not is_joint:
+        bias = rules.adoption.bias
+        change = _at("adoption.bias")
+        yield Control("Adoption bias", "slider", bias, change, maximum=max(2, bias), step=0.05)
+
+
+def _model(rules: Scenario) -> Iterator[Control]:
+    names = {str(name): rule.title for name, rule in LOSS_RULES.items()}
+    yield Control("Loss rule", "choice", rules.losses.rule, _at("losses.rule"), options=names)
+    owners = {
+        name: group.controller
+        for name, group in rules.customers.items()
+        if (group.invests or group.battery.capacity_kwh) and not group.fleet
+    }
+    if owners:
+        used = set(owners.values())
+        yield Control(
+            "Battery controller",
+            "choice",
+            used.pop() if len(used) == 1 else "",
+            lambda controller: {f"customers.{name}.controller": controller for name in owners},
+            options=_named(OPTIMISING, *CONTROLLERS),
+        )
+    # As text: JavaScript would round a long seed.
+    yield Control("Seed", "number", str(rules.seed), _at("seed"))
+
+
+def _at(key: str) -> Callable[[Any], dict[str, Any]]:
+    return lambda value: {key: value}
+
+
+def _named(*names: str) -> dict[str, str]:
+    return {name: name.replace("_", " ").capitalize() for name in names}

@@ -1,0 +1,166 @@
+"""One customer: its day, its bill line by line, and why it did or did not invest."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from ...agents.customers import Consumer
+from ...agents.money import symbol
+from ...agents.world import World
+from ...environment.arrays import FloatArray
+from ...markets.charges import PARTIES
+from ...markets.local_trade import limit_prices
+from ...markets.usage import Usage
+from ..charts import COLOURS, INK, KIND_COLOURS, figure
+from ..section import listed, number
+from .deliberation import Deliberation
+
+NOTHING = 1e-6
+
+
+def portrait(customer: Consumer) -> str:
+    world, cohort = customer.model, customer.cohort
+    bus = world.feeder.buses[cohort.buses[customer.row]]
+    owned = _equipment(customer.pv_kwp, customer.battery_kwh)
+    use_kwh = cohort.demand_totals_kwh[customer.row]
+    return f"A {customer.kind} at bus {bus}. It uses {use_kwh:,.0f} kWh a period" + (
+        f" and owns {owned}." if owned else "."
+    )
+
+
+def reasoning(customer: Consumer) -> str:
+    """Why it invested, or why it did not when it last could."""
+    cohort = customer.cohort
+    invested_in = int(cohort.invested_in[customer.row])
+    if not cohort.group.invests:
+        return f'It cannot invest: the scenario does not let the group "{cohort.name}".'
+    if deliberation := getattr(customer, "deliberation", None):
+        return _weighed(customer, deliberation, invested=bool(invested_in))
+    if not any(event["event"] == "investment" for event in customer.model.events):
+        return "It will weigh PV and a battery against its bill once the tariff is announced."
+    together = "Sizes are settled together with the neighbours'"
+    if invested_in:
+        return f"{together}, and in period {invested_in} its equipment was worth its cost."
+    return f"{together}, and at the resulting prices no PV or battery of its own pays."
+
+
+def _weighed(customer: Consumer, choice: Deliberation, invested: bool) -> str:
+    money, best, problem = customer.model.money, choice.best, choice.problem
+    new = _equipment(best.pv_kwp - problem.pv.minimum, best.battery_kwh - problem.storage.minimum)
+    when, bill = f"in period {choice.period}", money(choice.bill)
+    if not new or (not invested and best.cost >= choice.bill):
+        return f"It did not invest {when}: no PV or battery would bring its cost below {bill}."
+    cost = f"its cost from {bill} to {money(best.cost)}, equipment included"
+    threshold = money(problem.cutoff)
+    if invested:
+        return (
+            f"It invested {when}: {new} cut {cost}. That beat its threshold of "
+            f"{threshold}, which is drawn at random."
+        )
+    if not np.isfinite(problem.cutoff):
+        return f"It did not invest {when}: with a bill of {bill}, it has nothing to save."
+    return (
+        f"It did not invest {when}. At best, {new} would cut {cost}, but its threshold, which is "
+        f"drawn at random, was {threshold}."
+    )
+
+
+def _equipment(pv_kwp: float, battery_kwh: float) -> str:
+    parts = [
+        *[f"{pv_kwp:,.1f} kWp of PV"] * (pv_kwp > NOTHING),
+        *[f"a battery of {battery_kwh:,.1f} kWh"] * (battery_kwh > NOTHING),
+    ]
+    return listed(parts) if parts else ""
+
+
+def itemised_bill(customer: Consumer) -> pd.DataFrame | None:
+    """The lines of its last bill that are not zero, and their total."""
+    if customer.statement is None:
+        return None
+    world = customer.model
+    at, ledger = world.customers.index(customer), world.ledger
+    lines = [(name, each[at]) for name, each in ledger.lines.items() if abs(each[at]) > NOTHING]
+    rows = [(name, number(amount, 2)) for name, amount in (*lines, ("Total", ledger.total[at]))]
+    return pd.DataFrame(rows, columns=["Last bill", symbol(world.rules.tariff.currency)])
+
+
+def telling_day(world: World) -> int:
+    """The sunniest day or, where nobody could have PV, the day of the feeder's peak."""
+    days = world.calendar.day_index
+    for cohort in world.cohorts:
+        if (sun := cohort.profiles.pv_kwh_per_kwp) is not None:
+            return int(np.bincount(days, sun[0]).argmax())
+    return int(days[world.net_load_kw.argmax()])
+
+
+def power_chart(customer: Consumer, day: int) -> go.Figure:
+    """Demand − PV + charging = net import, on one day."""
+    usage, hours = customer.cohort.usage, customer.model.calendar.step_hours
+    zero = np.zeros(len(usage.calendar))
+    import_kwh, export_kwh, pv_kwh = (
+        zero if flow is None else flow[customer.row]
+        for flow in (usage.import_kwh, usage.export_kwh, usage.generation_kwh)
+    )
+    net_kwh = import_kwh - export_kwh
+    storage = "Charging" if customer.cohort.group.fleet else "Battery charging"
+    series = {
+        "PV": (pv_kwh, {"color": KIND_COLOURS["prosumer"]}),
+        storage: (net_kwh + pv_kwh - customer.demand_kwh, {"color": KIND_COLOURS["storsumer"]}),
+    }
+    traces = [
+        _steps(customer, day, name, kwh / hours, line).update(fill="tozeroy")
+        for name, (kwh, line) in series.items()
+        if np.abs(kwh).max() > NOTHING
+    ]
+    lines = [_steps(customer, day, "Demand", customer.demand_kwh / hours, {"color": INK})]
+    if traces:
+        dotted = {"color": COLOURS[7], "dash": "dot"}
+        lines.append(_steps(customer, day, "Net import", net_kwh / hours, dotted))
+    return _day_figure("kW", [*traces, *lines])
+
+
+def price_chart(customer: Consumer, day: int) -> go.Figure:
+    """What the first kWh of a bill costs or earns, apart from any charge on the peak."""
+    world, traces = customer.model, []
+    if world.tariffs:
+        tariff = world.tariffs[customer.cohort.contracts[customer.row]]
+        # With nothing due on local trade, a newcomer's limit prices are the grid's own.
+        signals = replace(world.signals, due_on_local_trade=dict.fromkeys(PARTIES, 0.0))
+        unused = Usage(world.calendar, np.zeros((1, len(world.calendar))))
+        buy, sell = (side.by_interval for side in limit_prices(tariff, unused, signals))
+        traces = [
+            _steps(customer, day, "Import", buy, {"color": COLOURS[1]}),
+            _steps(customer, day, "Export", sell, {"color": COLOURS[0], "dash": "dash"}),
+        ]
+    if trade := world.operator.trade:
+        local = np.where(trade.bought_kwh.any(axis=0), trade.price_per_kwh, np.nan)
+        traces.append(_steps(customer, day, "Local", local, {"color": INK, "dash": "dot"}))
+    return _day_figure(f"{symbol(world.rules.tariff.currency)} per kWh", traces)
+
+
+def _steps(
+    customer: Consumer, day: int, name: str, values: FloatArray, line: dict[str, str]
+) -> go.Scatter:
+    calendar = customer.model.calendar
+    today = calendar.day_index == day
+    hours, values = (calendar.minute_of_day[today] / 60).tolist(), values[today].round(6).tolist()
+    return go.Scatter(
+        x=[*hours, hours[-1] + calendar.step_hours],
+        y=[*values, values[-1]],
+        name=name,
+        mode="lines",
+        line={"shape": "hv", "width": 2.5, **line},
+    )
+
+
+def _day_figure(unit: str, traces: list[go.Scatter]) -> go.Figure:
+    chart = figure("Hour of the day", unit, traces)
+    return chart.update_layout(
+        showlegend=True,
+        legend_traceorder="normal",
+        hovermode="x unified",
+        xaxis={"range": [0, 24], "dtick": 3},
+        yaxis={"rangemode": "tozero"},
+    )

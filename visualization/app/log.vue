@@ -1,0 +1,9 @@
+<!-- The event log, newest first. -->
+<template>
+  <ol class="log">
+    <li v-for="(event, index) in rows" :class="{ policy: event.event === 'policy' }">
+      <b v-if="!index || rows[index - 1].period !== event.period">Period {{ event.period }}</b>
+      <span class="message">{{ event.message.replace(/(\d) (?=[€$£]|kW)/g, "$1\u00a0") }}</span>
+    </li>
+  </ol>
+</template>

@@ -1,0 +1,153 @@
+"""One open page. Clicks queue up, and a single thread works through them and plays the model."""
+
+import logging
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from queue import Empty, SimpleQueue
+from threading import Event
+from time import monotonic
+from typing import Any
+
+from ...environment.errors import InputError
+from ...scenarios.catalogue import bundled_files
+from .classroom import MOST_CUSTOMERS, headcount
+from .controls import Control, controls
+from .experiment import Experiment
+from .screen import Data, View, panels, size_note, status
+
+SECONDS_A_PERIOD = 1.0
+"""Playing is no faster than this, so that a class can follow."""
+
+type Action = Callable[[], object]
+
+logger = logging.getLogger(__name__)
+
+
+class Visit:
+    """`show` is given a new screen before and after each action."""
+
+    def __init__(self, source: str, show: Callable[[Data], None]) -> None:
+        self.experiment: Experiment | None = None
+        self.view, self.playing, self.message = View(), False, ""
+        self._show, self._sources = show, dict.fromkeys([*bundled_files(), source])
+        self._screen: Data = {}
+        self._file: Data = {}
+        self._inputs = 0
+        self._actions: SimpleQueue[Action] = SimpleQueue()
+        self.ask(lambda: self.open(source))
+
+    def ask(self, action: Action) -> None:
+        """Have `action` done, after those that were asked for before."""
+        self._actions.put(action)
+
+    def work(self, closed: Event) -> None:
+        """Serve the page until it is closed."""
+        due = 0.0
+        while not closed.is_set():
+            with suppress(Empty):
+                wait = min(max(due - monotonic(), 0), 0.5) if self.playing else 0.5
+                action = self._actions.get(timeout=wait)
+                self._inputs += 1
+                self.message = ""
+                self.do(action)
+                continue
+            if self.playing and monotonic() >= due:
+                due = monotonic() + SECONDS_A_PERIOD
+                self.do(self.run.step_period)
+        if self.experiment:
+            self.experiment.close()
+
+    def do(self, action: Action) -> None:
+        """Whatever goes wrong becomes a message on a page that still works."""
+        self._show(self._screen | {"busy": True})
+        for step in (action, self._draw):
+            try:
+                step()
+            except InputError as error:
+                self.message = str(error)
+            except Exception as error:
+                logger.exception("The app could not do what was asked")
+                self.message = f"That failed: {error!r}. The terminal has the details."
+        self._screen |= {
+            "message": self.message,
+            "sources": [*self._sources],
+            "inputs": self._inputs,
+        }
+        self._show(self._screen | {"busy": False})
+
+    @property
+    def run(self) -> Experiment:
+        assert self.experiment  # until a scenario opens, the page offers nothing else
+        return self.experiment
+
+    # What a visitor can ask for
+
+    def open(self, source: str) -> None:
+        if not source:
+            return
+        source = source if source in self._sources else str(Path(source).expanduser())
+        if self.experiment:
+            self.experiment.open(source)
+        else:
+            self.experiment = Experiment(source)
+        self._sources[source] = None
+        self.view, self.playing = View(self.view.tab), False
+
+    def choose(self, case: str, full_size: bool) -> None:
+        self.run.open(self.run.source, case, full_size)
+        self.playing = False
+
+    def play(self, playing: bool) -> None:
+        self.playing = playing
+
+    def reset(self) -> None:
+        self.playing = False
+        self.run.reset()
+
+    def look(self, **choices: Any) -> None:
+        vars(self.view).update(choices)
+
+    def download_scenario(self) -> None:
+        self._offer(".yaml", self.run.scenario_file())
+
+    def download_results(self) -> None:
+        self._offer("-results.zip", self.run.result_archive())
+
+    def _offer(self, ending: str, content: bytes) -> None:
+        name = Path(self.run.source).stem + ending
+        self._file = {"name": name, "content": content, "number": self._inputs}
+
+    def _draw(self) -> None:
+        if not (run := self.experiment):
+            return
+        self.playing &= run.can_step
+        self._screen |= {
+            "source": run.source,
+            "title": run.scenario.title,
+            "description": run.scenario.description,
+            "case": run.case,
+            "cases": run.scenario.case_names,
+            "status": status(run),
+            "playing": self.playing,
+            "can_step": run.can_step,
+            "has_result": run.periods_done > 0,
+            "is_pinned": run.pinned is not None,
+            "full_size": run.full_size if headcount(run.whole) > MOST_CUSTOMERS else None,
+            "size_note": size_note(run),
+            "policy_period": run.next_period if run.takes_policies else None,
+            "grandfather": run.grandfather if run.can_grandfather else None,
+            "controls": {
+                title: [_spec(control, control.label in run.turned) for control in group]
+                for title, group in controls(run.rules).items()
+            },
+            "tab": self.view.tab,
+            "file": self._file,
+            "panels": {},
+        }
+        self._screen["panels"] = panels(run, self.view)
+
+
+def _spec(control: Control, waiting: bool) -> Data:
+    plain = {key: value for key, value in vars(control).items() if key != "overrides"}
+    return plain | {"options": list(control.options.items()), "waiting": waiting}

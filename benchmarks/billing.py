@@ -9,6 +9,7 @@ PySAM is no dependency of Tarifflab. To put it beside the environment:
 import json
 import sys
 from collections.abc import Iterator
+from dataclasses import replace
 from importlib.util import find_spec
 from typing import Any
 
@@ -118,13 +119,16 @@ def against_pysam() -> Iterator[bool]:
 
 
 def against_cvxpy(name: str, tariff: Tariff) -> Iterator[bool]:
-    """CVXPY solves one LP with both assets built; the fast solver also tries leaving each out."""
-    (problem,) = households(bill_terms(tariff, YEAR), 1)
-    plan, reference = solve(problem), solve(problem, "cvxpy")
-    assert plan and reference
-    speed = cpu_seconds(lambda: plain_lp(problem)) / cpu_seconds(lambda: solve(problem), 3)
-    yield verdict(f"sizing under {name}, times faster than one LP", speed, at_least=20)
-    yield verdict("  relative error of its cost", abs(plan.cost / reference.cost - 1), at_most=1e-4)
+    """Without deployment costs, so that CVXPY needs just one LP for the same problem."""
+    (home,) = households(bill_terms(tariff, YEAR), 1)
+    pv, storage = (replace(asset, cost_if_built=0) for asset in (home.pv, home.storage))
+    problem, costs = replace(home, pv=pv, storage=storage), []
+    plan = solve(problem)
+    assert plan
+    their_seconds = cpu_seconds(lambda: costs.append(plain_lp(problem)))
+    speed = their_seconds / cpu_seconds(lambda: solve(problem), 3)
+    yield verdict(f"sizing under {name}, times faster than CVXPY", speed, at_least=20)
+    yield verdict("  relative error of its cost", abs(plan.cost / costs[0] - 1), at_most=1e-4)
 
 
 if __name__ == "__main__":

@@ -38,7 +38,7 @@ class Formulation:
     battery_kwh: cp.Variable
     import_kwh: cp.Variable
     export_kwh: cp.Variable
-    generation_kwh: cp.Variable
+    generation_kwh: cp.Expression
     charge_kwh: cp.Variable
     discharge_kwh: cp.Variable
     stored_kwh: cp.Variable
@@ -66,7 +66,9 @@ def formulate(problem: Problem, supply_kwh: cp.Expression | float = 0.0) -> Form
     pv_kwp, battery_kwh = _size(problem.pv), _size(problem.storage)
     import_kwh = cp.Variable(intervals, bounds=[0, problem.import_limit_kw * hours])
     export_kwh = cp.Variable(intervals, bounds=[0, problem.export_limit_kw * hours])
-    generation_kwh = cp.Variable(intervals, nonneg=True)
+    # HiGHS takes a third of the time with curtailment, rather than generation, as the variable.
+    curtailed_kwh = cp.Variable(intervals, nonneg=True)
+    generation_kwh = pv_kwp * problem.pv_kwh_per_kwp - curtailed_kwh
 
     battery = operate(problem.battery, battery_kwh, intervals, hours)
     stores, fleet = [battery], None
@@ -79,7 +81,7 @@ def formulate(problem: Problem, supply_kwh: cp.Expression | float = 0.0) -> Form
     bill = formulate_bill(problem.terms, hours, import_kwh, export_kwh, generation_kwh, pv_kwp)
     constraints = [
         import_kwh + generation_kwh + supply_kwh == export_kwh + storing_kwh + problem.demand_kwh,
-        generation_kwh <= pv_kwp * problem.pv_kwh_per_kwp,
+        generation_kwh >= 0,
         *(constraint for store in stores for constraint in store.constraints),
         *bill.constraints,
     ]

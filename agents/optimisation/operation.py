@@ -4,13 +4,13 @@ import numpy as np
 
 from ...environment.arrays import FloatArray
 from .site import (
-    Offers,
     Site,
     clip,
     grid_supply,
-    import_cap,
     kernel,
+    limits_of,
     marginal_price,
+    offers_at,
     wanted_gain,
 )
 
@@ -29,16 +29,14 @@ def add_cut(
     This is the dual objective of the linear programme, so it is a bound whatever `value` holds.
     With the value from `value_storage`, it touches the cost at `point`.
     """
-    demand_kwh, sun, (buy, sell, curtail), grid, store, _ = site
-    pv_kwp, limit_kwh, following = point[0], grid.export_limit_kwh, value[1:]
+    demand_kwh, sun, prices, grid, store, _ = site
+    pv_kwp, following = point[0], value[1:]
     charge_kwh, discharge_kwh = store.charge * point[1], store.discharge * point[1]
     for span in range(first, last):
-        (cap_kwh, setter), penalty = import_cap(grid, span, point), grid.penalty[span]
+        limits = limits_of(grid, span, point)
         used = per_kwp = per_kwh = above_buy = below_sell = 0.0
         for t in range(grid.edges[span], grid.edges[span + 1]):
-            offers = Offers(
-                buy[t], sell[t], curtail[t], buy[t] + penalty, pv_kwp * sun[t], cap_kwh, limit_kwh
-            )
+            offers = offers_at(prices, t, pv_kwp * sun[t], limits)
             to_charge = value[t] * store.charge_efficiency
             to_discharge = value[t] / store.discharge_efficiency
             # The store pulls the price at the house towards its own, as far as its power reaches.
@@ -48,21 +46,21 @@ def add_cut(
                 marginal_price(offers, demand_kwh[t] + charge_kwh),
             )
             used += price * demand_kwh[t] + value[t] * store.draw_kwh
-            per_kwp += sun[t] * max(price - curtail[t], 0.0)
+            per_kwp += sun[t] * max(price - offers.curtail, 0.0)
             per_kwh += (
                 store.charge * max(to_charge - price, 0.0)
                 + store.discharge * max(price - to_discharge, 0.0)
                 + store.usable * max(store.kept * following[t] - value[t], 0.0)
             )
-            above_buy += max(price - buy[t], 0.0)
-            below_sell += max(sell[t] - price, 0.0)
-        cut[0] += used - below_sell * limit_kwh
+            above_buy += max(price - offers.buy, 0.0)
+            below_sell += max(offers.sell - price, 0.0)
+        cut[0] += used - below_sell * limits.export_kwh
         cut[1] -= per_kwp
         cut[2] -= per_kwh
-        if setter < 0:
-            cut[0] -= above_buy * cap_kwh
+        if limits.peak < 0:
+            cut[0] -= above_buy * limits.cap_kwh
         else:
-            cut[3 + setter] -= above_buy * grid.step_hours
+            cut[3 + limits.peak] -= above_buy * grid.step_hours
 
 
 @kernel
@@ -72,16 +70,14 @@ def dispatch(site: Site, point: FloatArray, value: FloatArray) -> FloatArray:
     The value leaves each interval a range of optimal gains, and says where the store must be empty
     or full. There are no intervals in the result if no dispatch agrees with the value.
     """
-    demand_kwh, sun, (buy, sell, curtail), grid, store, _ = site
-    pv_kwp, size_kwh, limit_kwh = point[0], point[1], grid.export_limit_kwh
+    demand_kwh, sun, prices, grid, store, _ = site
+    pv_kwp, size_kwh = point[0], point[1]
     flows = np.empty((5, len(demand_kwh)))
     least, most, gain_kwh = flows[0], flows[1], flows[2]  # borrowed until the flows are known
     for span in range(len(grid.penalty)):
-        cap_kwh, penalty = import_cap(grid, span, point)[0], grid.penalty[span]
+        limits = limits_of(grid, span, point)
         for t in range(grid.edges[span], grid.edges[span + 1]):
-            offers = Offers(
-                buy[t], sell[t], curtail[t], buy[t] + penalty, pv_kwp * sun[t], cap_kwh, limit_kwh
-            )
+            offers = offers_at(prices, t, pv_kwp * sun[t], limits)
             margin = TIE * value[t] + TIE**2
             least[t] = wanted_gain(offers, demand_kwh[t], store, size_kwh, value[t] - margin)
             most[t] = wanted_gain(offers, demand_kwh[t], store, size_kwh, value[t] + margin)
@@ -105,13 +101,11 @@ def dispatch(site: Site, point: FloatArray, value: FloatArray) -> FloatArray:
         charge[t] = max(gain_kwh[t], 0.0) / store.charge_efficiency
         discharge[t] = max(-gain_kwh[t], 0.0) * store.discharge_efficiency
     for span in range(len(grid.penalty)):
-        cap_kwh, penalty = import_cap(grid, span, point)[0], grid.penalty[span]
+        limits = limits_of(grid, span, point)
         for t in range(grid.edges[span], grid.edges[span + 1]):
-            offers = Offers(
-                buy[t], sell[t], curtail[t], buy[t] + penalty, pv_kwp * sun[t], cap_kwh, limit_kwh
-            )
+            offers = offers_at(prices, t, pv_kwp * sun[t], limits)
             use_kwh = demand_kwh[t] + charge[t] - discharge[t]
-            generation[t] = clip(use_kwh - grid_supply(offers, curtail[t]), 0.0, offers.pv_kwh)
+            generation[t] = clip(use_kwh - grid_supply(offers, offers.curtail), 0.0, offers.pv_kwh)
     for t in range(len(demand_kwh)):
         net_kwh = demand_kwh[t] + charge[t] - discharge[t] - generation[t]
         imports[t] = net_kwh if net_kwh > 1e-12 else 0.0  # rounding is not a flow

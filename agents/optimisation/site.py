@@ -5,7 +5,10 @@ curtailing less, importing up to a cap (at the buying price), and importing beyo
 penalty). The cap is the lowest of the import limit and the peaks that the customer pays for.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple, cast
+from zlib import crc32
 
 import numpy as np
 from numba import njit
@@ -19,8 +22,16 @@ UNLIMITED = 1e15
 LONGEST_SPAN = 512
 """Intervals that are worked on together: few enough to stay in the processor's nearest cache."""
 
-# Sums may be regrouped for vector units. The grouping is fixed, so threads do not change results.
-kernel = njit(cache=True, nogil=True, fastmath=True, error_model="numpy", no_cfunc_wrapper=True)
+_COMPILED = ("site", "storage_value", "operation", "planes", "search")
+_EDITION = crc32(b"".join(Path(__file__).with_stem(name).read_bytes() for name in _COMPILED))
+
+
+def kernel[F: Callable[..., object]](function: F) -> F:
+    """Compile with Numba. Sums may be regrouped for vector units, but always in the same way."""
+    # Numba's cache misses changes to a function that is called from another file. A new name won't.
+    function.__qualname__ += f"_{_EDITION:x}"
+    options = {"fastmath": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    return cast(F, njit(cache=True, nogil=True, **options)(function))
 
 
 def frozen(values: FloatArray) -> FloatArray:
@@ -78,16 +89,14 @@ class Site(NamedTuple):
     """The values that stored energy can take, ascending, if they are few. Otherwise empty."""
 
 
-@kernel
-def import_cap(grid: Grid, span: int, point: FloatArray) -> tuple[float, int]:
-    """A span's cap in kWh at `point` = (kWp, kWh, peaks in kW), and the peak that sets it or -1."""
-    cap_kwh, setter = grid.import_limit_kwh, -1
-    for peak in range(grid.in_window.shape[1]):
-        if grid.in_window[span, peak]:
-            peak_kwh = point[2 + peak] * grid.step_hours
-            if setter < 0 or peak_kwh < cap_kwh:  # peaks never exceed the import limit
-                cap_kwh, setter = peak_kwh, peak
-    return cap_kwh, setter
+class Limits(NamedTuple):
+    """What holds throughout one span."""
+
+    cap_kwh: float
+    peak: int
+    """Which peak sets the cap, or -1 if the import limit does."""
+    penalty: float
+    export_kwh: float
 
 
 class Offers(NamedTuple):
@@ -100,6 +109,24 @@ class Offers(NamedTuple):
     pv_kwh: float
     cap_kwh: float
     export_limit_kwh: float
+
+
+@kernel
+def limits_of(grid: Grid, span: int, point: FloatArray) -> Limits:
+    """At `point` = (kWp, kWh, peaks in kW), whose peaks never exceed the import limit."""
+    cap_kwh, lowest = grid.import_limit_kwh, -1
+    for peak in range(grid.in_window.shape[1]):
+        peak_kwh = point[2 + peak] * grid.step_hours
+        if grid.in_window[span, peak] and (lowest < 0 or peak_kwh < cap_kwh):
+            cap_kwh, lowest = peak_kwh, peak
+    return Limits(cap_kwh, lowest, grid.penalty[span], grid.export_limit_kwh)
+
+
+@kernel
+def offers_at(prices: Prices, t: int, pv_kwh: float, limits: Limits) -> Offers:
+    buy, sell, curtail = prices.buy[t], prices.sell[t], prices.curtail[t]
+    beyond_cap = buy + limits.penalty
+    return Offers(buy, sell, curtail, beyond_cap, pv_kwh, limits.cap_kwh, limits.export_kwh)
 
 
 @kernel

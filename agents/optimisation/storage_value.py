@@ -17,14 +17,14 @@ from .site import (
     Store,
     clip,
     grid_supply,
-    import_cap,
     kernel,
+    limits_of,
+    offers_at,
     wanted_gain,
 )
 
 MOST_LEVELS = 25
 """Beyond this many, merging is quicker than following each band."""
-MOST_PIECES = 4096
 
 
 def price_levels(
@@ -52,12 +52,15 @@ def value_storage(site: Site, point: FloatArray, value: FloatArray) -> None:
         value[:] = 0.0
         return
     low, high = np.empty(intervals), np.empty(intervals)
+    # With no losses to wear it away, a poor start could outlast every lap.
+    is_lasting = store.laps > 1 and store.kept == 1
+    start_value = _balancing_value(site, point) if is_lasting else UNLIMITED
     if len(site.levels):
         _ranges_by_band(site, point, low, high)
     else:
-        _ranges_by_merging(site, point, low, high)
+        _ranges_by_merging(site, point, start_value, low, high)
 
-    worth = 0.0  # what is left at the end is worthless
+    worth = start_value if is_lasting else 0.0  # otherwise, what is left at the end is worthless
     for _ in range(store.laps):
         if store.kept == 1:  # keeps a multiplication out of a chain that cannot be vectorised
             for t in range(intervals - 1, -1, -1):
@@ -69,26 +72,47 @@ def value_storage(site: Site, point: FloatArray, value: FloatArray) -> None:
 
 
 @kernel
+def _balancing_value(site: Site, point: FloatArray) -> float:
+    """The one value at which a store of unlimited room would end as full as it began."""
+    demand_kwh, sun, prices, grid, store, _ = site
+    pv_kwp, size_kwh = point[0], point[1]
+    low, high, is_bracketed = 0.0, 1.0, False
+    while high - low > 1e-13 * high + 1e-20 and high < UNLIMITED / 4:
+        value, gain_kwh = (low + high) / 2, 0.0
+        for span in range(len(grid.penalty)):
+            limits = limits_of(grid, span, point)
+            for t in range(grid.edges[span], grid.edges[span + 1]):
+                offers = offers_at(prices, t, pv_kwp * sun[t], limits)
+                gain_kwh += (
+                    wanted_gain(offers, demand_kwh[t], store, size_kwh, value) - store.draw_kwh
+                )
+        if gain_kwh >= 0:
+            high, is_bracketed = value, True
+        else:
+            low, high = value, high if is_bracketed else 4 * high
+    return high
+
+
+@kernel
 def _ranges_by_band(site: Site, point: FloatArray, low: FloatArray, high: FloatArray) -> None:
     """Follow one greedy store for each band between two levels, with no branches.
 
     Within a band the wanted flows do not depend on the value. Where its store runs empty the value
     is above the band, and where it overflows, below.
     """
-    demand_kwh, sun, (buy, sell, curtail), grid, store, levels = site
-    pv_kwp, size_kwh, limit_kwh = point[0], point[1], grid.export_limit_kwh
+    demand_kwh, sun, prices, grid, store, levels = site
+    pv_kwp, size_kwh = point[0], point[1]
     room_kwh, bands = store.usable * size_kwh, len(levels) - 1
     reached_kwh, stored_kwh = np.zeros((bands + 2, LONGEST_SPAN)), np.zeros(bands + 2)
     low[:] = levels[0]
     high[:] = levels[-1]
     for span in range(len(grid.penalty)):
-        cap_kwh, penalty = import_cap(grid, span, point)[0], grid.penalty[span]
+        limits = limits_of(grid, span, point)
         start, end = grid.edges[span], grid.edges[span + 1]
         for band in range(bands):
             value = (levels[band] + levels[band + 1]) / 2
             for t in range(start, end):
-                pv_kwh, beyond_cap = pv_kwp * sun[t], buy[t] + penalty
-                offers = Offers(buy[t], sell[t], curtail[t], beyond_cap, pv_kwh, cap_kwh, limit_kwh)
+                offers = offers_at(prices, t, pv_kwp * sun[t], limits)
                 gain_kwh = wanted_gain(offers, demand_kwh[t], store, size_kwh, value)
                 reached_kwh[band, t - start] = gain_kwh
         # Each step waits for the one before, so three stores take no longer than one.
@@ -108,41 +132,37 @@ def _ranges_by_band(site: Site, point: FloatArray, low: FloatArray, high: FloatA
 
 
 @kernel
-def _ranges_by_merging(site: Site, point: FloatArray, low: FloatArray, high: FloatArray) -> None:
+def _ranges_by_merging(
+    site: Site, point: FloatArray, start_value: float, low: FloatArray, high: FloatArray
+) -> None:
     """Dynamic programming for any prices.
 
     The cost so far is convex and piecewise linear in the stored energy: a sorted list of slopes
     with their lengths. Each interval merges in its own pieces and trims both ends to the store.
     """
-    demand_kwh, sun, (buy, sell, curtail), grid, store, _ = site
-    pv_kwp, size_kwh, limit_kwh = point[0], point[1], grid.export_limit_kwh
+    demand_kwh, sun, prices, grid, store, _ = site
+    pv_kwp, size_kwh = point[0], point[1]
     room_kwh, gain, loss = (
         store.usable * size_kwh,
         store.charge_efficiency,
         store.discharge_efficiency,
     )
-    slopes, lengths = np.empty(MOST_PIECES), np.empty(MOST_PIECES)
+    slopes, lengths = np.empty((2, 2 * len(low) * store.laps + 16))
     count, held_kwh = 0, 0.0  # the list is in descending order of slope
+    if start_value < UNLIMITED:
+        slopes[0], lengths[0], count, held_kwh = start_value, room_kwh, 1, room_kwh
     for _ in range(store.laps):
         for span in range(len(grid.penalty)):
-            cap_kwh, penalty = import_cap(grid, span, point)[0], grid.penalty[span]
+            limits = limits_of(grid, span, point)
             for t in range(grid.edges[span], grid.edges[span + 1]):
                 if store.kept < 1:
                     held_kwh *= store.kept
                     for i in range(count):
                         slopes[i] = min(slopes[i] / store.kept, UNLIMITED)
                         lengths[i] *= store.kept
-                offers = Offers(
-                    buy[t],
-                    sell[t],
-                    curtail[t],
-                    buy[t] + penalty,
-                    pv_kwp * sun[t],
-                    cap_kwh,
-                    limit_kwh,
-                )
+                offers = offers_at(prices, t, pv_kwp * sun[t], limits)
                 idle = demand_kwh[t]
-                least = min(max(idle - store.discharge * size_kwh, -limit_kwh), idle)
+                least = min(max(idle - store.discharge * size_kwh, -limits.export_kwh), idle)
                 most = idle + store.charge * size_kwh
                 for which in range(4):
                     price, start, end = _offer(offers, which)

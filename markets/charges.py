@@ -146,7 +146,18 @@ class _Volumetric(_Charge, Window):
     `offset` (the imports that were netted off), `consumption`, `generation` or `exports`."""
 
 
+class FuelIndex(Settings):
+    """Multiplies a charge's prices by `1 + share × (fuel price ÷ base_price − 1)`."""
+
+    share: float = Field(default=1.0, ge=0)
+    """The part of the prices that moves in proportion to fuel."""
+    base_price: float = Field(gt=0)
+    """The fuel price at which the prices are as written, per tonne or barrel."""
+
+
 class _PerKwh(_Volumetric, EnergyPrices):
+    fuel_index: FuelIndex | None = None
+    """Ties all its prices to the fuel price, so that blocks and rates keep their proportions."""
     blocks: EnergyBlocks = ()
     """Rising or falling prices by block, in place of `per_kwh`."""
     blocks_per: Literal["bill", "month", "day"] = "bill"

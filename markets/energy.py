@@ -35,7 +35,7 @@ def energy_line(charge: VolumetricCharge, volumes: Volumes) -> FloatArray:
         netted = offset and not credits_at_retail(volumes)
         worth = volumes.by_bill(volumes.due(charge.basis, charge.to, netted, prices))
         line = line + _at(worth, (rates != OUTSIDE) * _series_factor(charge.name, charge, volumes))
-    return line
+    return _indexed(line, charge, volumes)
 
 
 def export_earnings(volumes: Volumes) -> FloatArray:
@@ -68,7 +68,7 @@ def retail_earnings(charge: VolumetricCharge, volumes: Volumes) -> FloatArray:
         earned = earned + _at(
             worth, (rates != OUTSIDE) * _series_factor(charge.name, charge, volumes)
         )
-    return earned
+    return _indexed(earned, charge, volumes)
 
 
 def _at(kwh: FloatArray, prices: np.ndarray) -> FloatArray:
@@ -125,11 +125,22 @@ def _later_blocks(
 
 
 def _fuel_adjustment(clause: FuelClause, volumes: Volumes) -> FloatArray:
-    """`[paths, bills]` per kWh, from the mean fuel price of each bill's days."""
+    """`[paths, bills]` per kWh."""
+    price = _fuel_price(volumes, clause.base_price if clause.price is None else clause.price)
+    return clause.slope * (price - clause.base_price)
+
+
+def _indexed(amounts: FloatArray, charge: EnergyCharge | Levy, volumes: Volumes) -> FloatArray:
+    if (index := charge.fuel_index) is None:
+        return amounts
+    change = _fuel_price(volumes, index.base_price) / index.base_price - 1
+    return amounts * (1 + index.share * change)
+
+
+def _fuel_price(volumes: Volumes, default: float) -> FloatArray:
+    """`[paths, bills]`: the mean fuel price of each bill's days."""
     price, periods = volumes.signals.fuel_price, volumes.periods
-    if price is None:
-        price = clause.base_price if clause.price is None else clause.price
-    price = np.asarray(price, dtype=float)
+    price = np.asarray(default if price is None else price, dtype=float)
     if price.ndim:
         days = periods.overlap(periods.calendar.month_index, "day")
         if price.ndim > 2 or price.shape[-1] != len(days):
@@ -138,7 +149,7 @@ def _fuel_adjustment(clause: FuelClause, volumes: Volumes) -> FloatArray:
         if len(months) > len(periods) or len(days) != len(periods):
             weighted = price[..., months] * (days / days.sum(axis=0))[months, bills]
             price = np.add.reduceat(weighted, np.unique(bills, return_index=True)[1], axis=-1)
-    return clause.slope * (price - clause.base_price)
+    return price
 
 
 def _series(name: str, priced: Priced, volumes: Volumes) -> FloatArray | None:

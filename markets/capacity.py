@@ -31,6 +31,8 @@ def capacity_line(
     mix: Mix = (("import", 1.0), ("local_import", signals.local_share(charge.to) - 1))
     if tariff.export.scheme == "buy_all_sell_all":
         mix = (*mix, ("generation", 1.0), ("export", -1.0))
+    if charge.with_exports:
+        mix = (*mix, ("export", 1.0), ("local_export", signals.local_share(charge.to) - 1))
     if charge.coincident_hours:
         to_mean_kw = _coincident_weights(charge, groups, calendar, signals)
         terms = [factor * meter.sums(flow, groups, count, to_mean_kw) for flow, factor in mix]

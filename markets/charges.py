@@ -238,6 +238,8 @@ class CapacityCharge(_Charge, Window):
     """A floor set by the peaks of earlier months."""
     coincident_hours: int | None = Field(default=None, ge=1)
     """Bill the mean import in this many hours of highest system load, not the own peak."""
+    with_exports: bool = False
+    """Bill the peak of imports plus exports, as the grid carries both."""
 
     @model_validator(mode="after")
     def _fits_together(self) -> Self:

@@ -116,6 +116,11 @@ class _UnknownMeter:
                 "Under buy-all-sell-all the peak of consumption is billed. The optimiser sees "
                 "the peak of imports, which PV can lower."
             )
+        if ("export", 1.0) in mix:
+            error += self.programme.neglect(
+                "The peak of imports plus exports is billed. A customer who plans alone sees "
+                "the peak of imports."
+            )
         if minutes and minutes > self.calendar.step_minutes:
             error += self.programme.neglect(
                 f"Peaks are billed as means over {minutes} minutes. The optimiser sees the peaks "

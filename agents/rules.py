@@ -4,7 +4,9 @@ from ..environment.forecasts import Forecasts
 from ..environment.settings import Settings
 from ..markets.local_trade import Market
 from ..markets.losses import LossSettings
+from ..markets.revenue_requirement import revenue_requirement
 from ..markets.tariff import Tariff
+from ..markets.utility import Utility
 from .adoption import Adoption
 from .regulation import Regulation
 from .technology import Technology
@@ -25,3 +27,11 @@ class Rules(Settings):
     """Who the feeder's losses are put down to, and whether they pay."""
     market: Market | None = None
     """Trade between neighbours. By default there is none."""
+    utility: Utility | None = None
+    """An integrated utility, whose costs give the customer and energy charges of the tariff."""
+
+    def contract(self) -> Tariff:
+        """`tariff`, with the utility's rates if there is one."""
+        if self.utility is None:
+            return self.tariff
+        return revenue_requirement(self.utility).tariff(self.tariff)

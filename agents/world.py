@@ -46,7 +46,7 @@ class World(Model):
         self.cohorts: list[Cohort] = []
         self.customers: list[Consumer] = []
         """Cohort after cohort, row after row: the order of every array over customers."""
-        self.contracts: list[Tariff] = [rules.tariff]
+        self.contracts: list[Tariff] = [rules.contract()]
         """The tariffs that anyone has been on, before the DSO's fees. The last is today's."""
         self.tariffs: list[Tariff] = []
         """The same, as announced for this period."""

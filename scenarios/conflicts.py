@@ -12,6 +12,7 @@ from ..agents.rules import Rules
 from ..environment.documents import Keys
 from ..environment.errors import suggest
 from ..markets.ex_post import obstacles
+from .fuel import fuel_conflicts
 from .market_conflicts import market_conflicts
 
 if TYPE_CHECKING:
@@ -36,6 +37,7 @@ def conflicts(scenario: Scenario) -> Conflicts:
         )
     yield from _fees(scenario)
     yield from _ex_post(scenario)
+    yield from fuel_conflicts(scenario)
     yield from _policies(scenario)
     yield from market_conflicts(scenario)
 

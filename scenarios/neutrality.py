@@ -15,7 +15,7 @@ def revenue_neutral(world: World, reference: Tariff) -> Tariff:
     """
     from scipy.optimize import brentq
 
-    proposal = world.rules.tariff
+    proposal = world.rules.contract()
     names = [charge.name for charge in proposal.charges if charge.kind != "vat"]
 
     def tariff(factor: float) -> Tariff:

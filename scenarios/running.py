@@ -12,6 +12,7 @@ from ..environment.errors import InputError, Problems
 from ..environment.series import ReadOptions, read_prices
 from ..markets.charges import EnergyPrices
 from . import collectors
+from .fuel import check_fuel_inputs
 from .impact import bill_impact
 from .population import Census
 from .result import Result
@@ -58,7 +59,8 @@ def check_inputs(scenario: Scenario) -> Census:
         # The first case goes last, so that the census still holds its profiles.
         for name in reversed(scenario.case_names):
             with problems.caught():
-                census.population(scenario.case(name))
+                case = scenario.case(name)
+                check_fuel_inputs(case, census.population(case).cohorts)
             with problems.caught():
                 _check_prices(scenario.case(name))
     return census

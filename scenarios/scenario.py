@@ -12,12 +12,15 @@ from ..agents.group import Group
 from ..agents.rules import Rules
 from ..environment.documents import Document, Keys, read_document, to_yaml
 from ..environment.errors import InputError, Problems, suggest
+from ..environment.fuel_market import FuelMarket
 from ..environment.grid import FeederSettings
 from ..environment.settings import Settings, folder_of, needs_files
 from ..environment.weather import WEATHER_NAMES
-from ..markets.tariff import Tariff, bundled_tariffs, load_tariff
+from ..markets.tariff import Tariff
+from .appraisal import Appraisal
 from .catalogue import locate
 from .conflicts import conflicts
+from .named_tariffs import named_tariff
 from .overrides import Overrides, differences, overridden
 from .period import Period
 
@@ -37,7 +40,7 @@ class Policy(Settings):
     name: str = "The rules change"
     """What the event log and the report call it."""
     set: dict[str, Any]
-    """Overrides of `tariff`, `dso`, `technology`, `adoption`, `losses` or `market`."""
+    """Overrides of `tariff`, `dso`, `technology`, `adoption`, `losses`, `market` or `utility`."""
     grandfather: bool = False
     """Those who already own PV or a battery keep their tariff. The DSO's fees still move."""
 
@@ -65,6 +68,10 @@ class Scenario(Rules):
     """Groups of customers, by name."""
     same_revenue_as: Tariff | None = None
     """Scale all charges of `tariff` so that at the start it raises what this tariff would."""
+    fuel: FuelMarket | None = None
+    """A fuel price that moves from month to month. By default it stands still."""
+    appraisal: Appraisal = Appraisal()
+    """Studies of what PV is worth to its owner, and of what it costs the utility."""
     policies: tuple[Policy, ...] = Field(default=(), max_length=100)
     """Changes of the rules during the run."""
     cases: dict[Name, dict[str, Any] | None] = Field(default={}, max_length=100)
@@ -76,7 +83,7 @@ class Scenario(Rules):
     @classmethod
     def _read_tariff(cls, value: Any, info: ValidationInfo) -> Any:
         folder = folder_of(info)
-        return _named_tariff(value, folder) if isinstance(value, str) else value
+        return named_tariff(value, folder) if isinstance(value, str) else value
 
     @field_validator("weather")
     @classmethod
@@ -213,17 +220,12 @@ def _with_overrides(document: Document, overrides: Overrides | Document) -> Docu
     return document
 
 
-def _named_tariff(source: str, folder: Path) -> Tariff:
-    path = folder / Path(source).expanduser()
-    return load_tariff(source if source in bundled_tariffs() and not path.is_file() else path)
-
-
 def _inline_tariffs(document: Document) -> Document:
     """Write named tariffs out, so that overrides can reach into them."""
     for key in TARIFF_KEYS:
         if isinstance(source := document.data.get(key), str):
             with suppress(InputError):  # validation reports it, along with any other error
-                tariff = _named_tariff(source, document.folder)
+                tariff = named_tariff(source, document.folder)
                 written = tariff.model_dump(mode="json", by_alias=True, exclude_unset=True)
                 document = replace(document, data=document.data | {key: written})
     return document

@@ -23,7 +23,9 @@ from ..environment.errors import InputError
 from ..environment.grid import power_flow
 from ..markets.losses import Allocation, allocate_losses
 from . import collectors
+from .appraising import appraise
 from .books import check_books
+from .fuel import record_fuel, set_fuel_price
 from .neutrality import revenue_neutral
 from .population import Census
 from .scenario import Policy, Scenario
@@ -150,7 +152,7 @@ class Simulation(World):
         for policy, rules in self.case.timeline():
             if policy.period != self.period:
                 continue
-            if rules.tariff != self.rules.tariff:
+            if rules.contract() != self.rules.contract():
                 self._change_tariff(rules, policy.grandfather)
             self.rules = rules
             spared = " Those who already own PV or a battery keep their tariff."
@@ -163,8 +165,11 @@ class Simulation(World):
         self._planned.clear()
         self._settled_days = 0
         self._make_offers()
+        set_fuel_price(self, self.case)
+        record_fuel(self, self.case)
         self.operator.open()
         self.dso.announce()
+        appraise(self, self.case)
 
     def decide_investments(self) -> None:
         self.operator.forget_trade()
@@ -292,6 +297,7 @@ class Simulation(World):
     def _open(self) -> None:
         """Install what customers own from the start, and give the DSO meter readings to go on."""
         self._make_offers()
+        set_fuel_price(self, self.case)
         for at, customer in enumerate(self.customers):
             group, exports = customer.cohort.group, customer.cohort.profiles.metered_export_kwh
             if group.pv.capacity_kwp or group.battery.capacity_kwh:
@@ -371,7 +377,7 @@ class Simulation(World):
     def _change_tariff(self, rules: Scenario, grandfather: bool) -> None:
         """Move to the new tariff all who are on today's, but owners if they are grandfathered."""
         today = len(self.contracts) - 1
-        self.contracts.append(rules.tariff)
+        self.contracts.append(rules.contract())
         for customer in self.customers:
             contracts = customer.cohort.contracts
             if contracts[customer.row] == today and not (

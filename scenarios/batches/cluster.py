@@ -67,8 +67,9 @@ async def _greet(address: str) -> None:
         raise ValueError("the address is empty")
     async with asyncio.timeout(CONNECT_SECONDS):
         async with rpc(address, connection_args=Security().get_connection_args("client")) as server:
-            if (kind := (await server.identity())["type"]) != "Scheduler":
-                raise ValueError(f"a {kind.lower()} does")
+            identity: Any = await server.identity()
+    if identity["type"] != "Scheduler":
+        raise ValueError(f"a {identity['type'].lower()} does")
 
 
 def _perform_on(client: Any, address: str, runs: list[Run]) -> Outcomes:

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from ...environment.documents import Document, Keys
-from ...environment.errors import InputError, Problems
-from ..catalogue import bundled_files, locate
+from ...environment.errors import InputError, Problems, suggest
+from ..catalogue import bundled_files
 from ..scenario import ONLY_CASE, Scenario
 from .inputs import Input, digest, input_paths, relocated
 from .sweep import MOST_RUNS, Sweep
@@ -92,11 +92,15 @@ def plan_runs(sweep: Sweep, document: Document) -> Plan:
 
 
 def _scenario_file(sweep: Sweep, document: Document) -> Path:
-    path = document.folder / Path(sweep.scenario).expanduser()
-    with Problems() as problems, problems.caught(document.place(("scenario",))):
-        if path.is_file():
-            return path
-        return bundled_files().get(sweep.scenario) or locate(path)
+    path, bundled = document.folder / Path(sweep.scenario).expanduser(), bundled_files()
+    if path.is_file():
+        return path
+    if sweep.scenario in bundled:
+        return bundled[sweep.scenario]
+    hint = "A path starts at the sweep." if path.suffix else suggest(sweep.scenario, bundled)
+    raise InputError(
+        f'{document.place(("scenario",))}: no file or bundled scenario "{sweep.scenario}". {hint}'
+    )
 
 
 def _cases(scenario: Scenario, sweep: Sweep, document: Document) -> dict[str, Scenario]:

@@ -46,6 +46,12 @@ class Profiles:
     def demand_totals_kwh(self) -> FloatArray:
         return self.calendar.total(self.demand_kwh)
 
+    @cached_property
+    def highest(self) -> tuple[float, float]:
+        """The most demand, and the most output per kWp, of any customer in any interval."""
+        sun = self.pv_kwh_per_kwp
+        return float(self.demand_kwh.max()), 0.0 if sun is None else float(sun.max())
+
 
 class Cohort:
     """The equipment and meter readings of one group. Each customer owns one row."""

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from math import inf
-from typing import Annotated, Self
+from typing import TYPE_CHECKING, Annotated, Self
 
 from pydantic import (
     AfterValidator,
@@ -23,6 +23,9 @@ from .controllers import CONTROLLERS, OPTIMISING
 from .fuzzy_rules import Fuzzy
 from .optimisation import Asset
 from .technology import Technology
+
+if TYPE_CHECKING:
+    from .cohort import Profiles
 
 
 def _fills_a_day(values: tuple[float, ...]) -> tuple[float, ...]:
@@ -149,6 +152,16 @@ class Group(Settings):
     @property
     def has_equipment(self) -> bool:
         return bool(self.pv.capacity_kwp or self.battery.capacity_kwh or self.fleet)
+
+    def most_kwh(self, profiles: "Profiles", pv: Asset, storage: Asset) -> float:
+        """A bound on what one customer can import, export or generate in an interval."""
+        (demand_kwh, kwh_per_kwp), hours = profiles.highest, profiles.calendar.step_hours
+        kwp = self.pv.capacity_kwp or pv.maximum * self.invests
+        kwh = self.battery.capacity_kwh or storage.maximum * self.invests
+        kw = kwh * max(self.battery.charge_kw_per_kwh, self.battery.discharge_kw_per_kwh)
+        kw += self.fleet.charge_kw if self.fleet else 0
+        # A tariff's terms take it as a bound on the kWp too, so a dark period counts some sun.
+        return max(demand_kwh, kwp * max(kwh_per_kwp, hours)) + kw * hours
 
     def offer(self, technology: Technology, period: int, years: float) -> tuple[Asset, Asset]:
         """`Technology.offer`, with this group's own limits and costs."""

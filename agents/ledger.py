@@ -21,6 +21,8 @@ class Ledger:
     total: FloatArray
     paid_to: dict[str, FloatArray]
     lines: dict[str, FloatArray]
+    notes: tuple[str, ...] = ()
+    """Where these bills may differ from real ones."""
 
     @property
     def network_charges(self) -> FloatArray:
@@ -44,17 +46,18 @@ def bill_cohorts(
     total = np.zeros(count)
     paid_to = {party: np.zeros(count) for party in PARTIES}
     lines: dict[str, FloatArray] = defaultdict(lambda: np.zeros(count))
-    first = 0
+    first, notes = 0, []
     for cohort in cohorts:
         usage = cohort.profiles.plain_usage if plain else cohort.usage
         contracts = np.full(len(cohort), len(tariffs) - 1) if plain else cohort.contracts
         for contract in np.unique(contracts):
             rows = np.flatnonzero(contracts == contract)
             bills = bill(tariffs[contract], usage, signals)
+            notes += bills.notes
             total[first + rows] = bills.total[rows]
             for party in PARTIES:
                 paid_to[party][first + rows] = bills.revenue(party)[rows]
             for name, amounts in bills.lines.items():
                 lines[name][first + rows] = amounts[rows].sum(axis=1)
         first += len(cohort)
-    return Ledger(total, paid_to, dict(lines))
+    return Ledger(total, paid_to, dict(lines), tuple(notes))

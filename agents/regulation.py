@@ -13,6 +13,7 @@ from ..markets.reinforcement import ReinforcementSettings
 from ..markets.tariff import Tariff
 from .leadership import Iteration, Link
 
+PERIODIC_RULES = ("balancing_account", "forecast_only", "as_published")
 # The DSO rescales these, so only their shape matters.
 STANDARD_FEES: dict[str, dict[str, Any]] = {
     "volumetric": {"kind": "energy", "per_kwh": 1},

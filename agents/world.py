@@ -56,7 +56,7 @@ class World(Model):
         self.events: list[dict[str, Any]] = []
         self.notes: dict[str, None] = {}
         self.tables: dict[str, list[pd.DataFrame]] = defaultdict(list)
-        self._terms: dict[int, BillTerms] = {}
+        self._terms: dict[tuple[int, str], BillTerms] = {}
 
     def publish(self, tariffs: Sequence[Tariff], signals: Signals | None = None) -> None:
         """Make these the prices that customers plan on."""
@@ -65,12 +65,14 @@ class World(Model):
 
     def terms_of(self, customer: Consumer) -> BillTerms:
         """The customer's tariff, as its optimiser sees it."""
-        contract = int(customer.cohort.contracts[customer.row])
-        if contract not in self._terms:
-            self._terms[contract] = bill_terms(self.tariffs[contract], self.calendar, self.signals)
-            for approximation in self._terms[contract].approximations:
-                self.note(approximation)
-        return self._terms[contract]
+        cohort = customer.cohort
+        contract, _ = key = (int(cohort.contracts[customer.row]), cohort.name)
+        if key not in self._terms:
+            most_kwh = cohort.group.most_kwh(cohort.profiles, *self.offers[cohort.name])
+            terms = bill_terms(self.tariffs[contract], self.calendar, self.signals, most_kwh)
+            self._terms[key] = terms
+            self.notes |= dict.fromkeys(terms.approximations)
+        return self._terms[key]
 
     def bill(self, tariffs: Sequence[Tariff] | None = None, *, plain: bool = False) -> Ledger:
         """Everyone's bills for what the meters read now. See `bill_cohorts`."""

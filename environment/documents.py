@@ -132,6 +132,8 @@ def parse_document(text: str, name: str, folder: Path = Path()) -> Document:
                 )
             origins[keys] = f"{name}:{line + 1}"
         return Document(yaml.constructor.construct_document(root), name, folder, origins)
+    except InputError:
+        raise
     except MaxDepthExceededError:
         raise InputError(f"{name}: nested more than {MOST_NESTING} deep. Flatten it.") from None
     except MarkedYAMLError as error:

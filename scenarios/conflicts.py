@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from pydantic import ValidationError
 
-from ..agents.regulation import DsoCost
+from ..agents.regulation import PERIODIC_RULES, DsoCost
 from ..agents.rules import Rules
 from ..environment.documents import Keys
 from ..environment.errors import suggest
@@ -42,6 +42,19 @@ def conflicts(scenario: Scenario) -> Conflicts:
     yield from market_conflicts(scenario)
 
 
+def forbidden_changes(before: Scenario, after: Scenario) -> Iterator[str]:
+    """What no policy may do in the middle of a run."""
+    rules = {before.dso.rule, after.dso.rule}
+    if len(rules) > 1 and (special := sorted(rules - set(PERIODIC_RULES))):
+        yield f'a run cannot move to or from the rule "{special[0]}". Compare them as cases.'
+    yield from other_currency(before, after)
+
+
+def other_currency(scenario: Scenario, variant: Scenario) -> Iterator[str]:
+    if (one := scenario.tariff.currency) != (other := variant.tariff.currency):
+        yield f"amounts in {other} cannot be set beside those in {one}. Use one currency."
+
+
 def beyond_limits(customers: int, intervals: int) -> str | None:
     if customers == 0:
         return "there are no customers. Give a group a count above 0."
@@ -71,16 +84,10 @@ def _fees(scenario: Scenario) -> Conflicts:
 
 
 def _ex_post(scenario: Scenario) -> Conflicts:
-    if ex_post := scenario.dso.rule == "ex_post":
+    if scenario.dso.rule == "ex_post":
         yield from ((("dso", "rule"), cause) for cause in obstacles(scenario.tariff))
         if scenario.same_revenue_as:
             yield ("same_revenue_as",), "ex-post prices follow the cost, not a target. Remove this."
-    for index, policy in enumerate(scenario.policies):
-        for key, value in policy.set.items():
-            rule = value.get("rule") if isinstance(value, dict) else value
-            if key in ("dso", "dso.rule") and (rule == "ex_post") != ex_post:
-                cause = 'a run cannot move to or from the rule "ex_post". Compare them as cases.'
-                yield ("policies", index, "set", key), cause
 
 
 def _policies(scenario: Scenario) -> Conflicts:

@@ -19,7 +19,7 @@ from ..environment.weather import WEATHER_NAMES
 from ..markets.tariff import Tariff
 from .appraisal import Appraisal
 from .catalogue import locate
-from .conflicts import conflicts
+from .conflicts import conflicts, forbidden_changes, other_currency
 from .named_tariffs import named_tariff
 from .overrides import Overrides, differences, overridden
 from .period import Period
@@ -46,7 +46,10 @@ class Policy(Settings):
 
 
 class Scenario(Rules):
-    """Load one with `Scenario.load`, which also checks its cases and policies."""
+    """Everything that a run depends on.
+
+    Get one from `Scenario.load`, which also checks its cases and policies.
+    """
 
     format: Literal[1]
     """The version of this file format."""
@@ -54,7 +57,7 @@ class Scenario(Rules):
     """The report's heading."""
     description: str = ""
     """The report's introduction."""
-    seed: int = Field(default=1, ge=0, lt=2**63)
+    seed: int = Field(default=1, ge=0, lt=10**18)
     """Fixes every random draw. Cases share their draws."""
     periods: int = Field(default=1, ge=1, le=100)
     """How many tariff periods to run."""
@@ -79,7 +82,7 @@ class Scenario(Rules):
 
     _source: Document | None = PrivateAttr(None)
 
-    @field_validator(*TARIFF_KEYS, mode="before")
+    @field_validator(*TARIFF_KEYS, mode="before", json_schema_input_type=Tariff | str | None)
     @classmethod
     def _read_tariff(cls, value: Any, info: ValidationInfo) -> Any:
         folder = folder_of(info)
@@ -145,7 +148,11 @@ class Scenario(Rules):
         document = self.source
         for index, policy in sorted(enumerate(self.policies), key=lambda item: item[1].period):
             document = _applied(document, self.source, ("policies", index, "set"))
-            yield policy, self._validated(document)
+            rules = self._validated(document)
+            if causes := list(forbidden_changes(self, rules)):
+                place = self.source.place(("policies", index, "set"))
+                raise InputError(*(f"{place}: {cause}" for cause in causes))
+            yield policy, rules
 
     def to_yaml(self) -> str:
         """With every default and path written out, so that it runs the same anywhere, later."""
@@ -179,7 +186,11 @@ class Scenario(Rules):
                 with problems.caught():
                     variant = document if name is None else _case(document, name)
                     list(cls._validated(variant).timeline())
-        return cls._validated(document)
+        scenario = cls._validated(document)
+        for name in scenario.cases:
+            for cause in other_currency(scenario, scenario.case(name)):
+                raise InputError(f"{document.place(('cases', name))}: {cause}")
+        return scenario
 
 
 def _case_names(document: Document) -> list[str]:

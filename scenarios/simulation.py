@@ -238,6 +238,7 @@ class Simulation(World):
     def send_bills(self) -> None:
         self.signals = replace(self.signals, system_load_kw=self.net_load_kw)
         self.ledger = self.operator.settle(self.with_losses(self.bill(), self.allocation))
+        self.notes |= dict.fromkeys(self.ledger.notes)
         for customer, statement in zip(
             self.customers, statements(self, self.each(self.allocation.kwh)), strict=True
         ):
@@ -296,6 +297,9 @@ class Simulation(World):
 
     def _open(self) -> None:
         """Install what customers own from the start, and give the DSO meter readings to go on."""
+        for policy in self.case.policies:
+            if policy.period > self.case.periods:
+                self.note(f'The run ends before the policy "{policy.name}" takes effect.')
         self._make_offers()
         set_fuel_price(self, self.case)
         for at, customer in enumerate(self.customers):

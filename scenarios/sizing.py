@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from ..agents.cohort import Profiles
 from ..agents.group import Group
 from ..agents.optimisation import Problem, solve
 from ..agents.optimisation.solving import Solver
@@ -50,10 +51,12 @@ def size_home(
         notes.append(
             f"Technology costs in {scenario.tariff.currency} are taken as {tariff.currency}."
         )
-    group = next((each for each in scenario.customers.values() if each.invests), Group())
+    group = next((each for each in scenario.customers.values() if each.invests), None)
+    group = group or Group(invests=True)
     panels, storage = group.offer(scenario.technology, period=1, years=1)
     signals = Signals(year_repeats=True)
-    terms = bill_terms(tariff, calendar, signals)
+    profiles = Profiles(calendar, meters.names, meters.import_kwh, sun)
+    terms = bill_terms(tariff, calendar, signals, group.most_kwh(profiles, panels, storage))
     sun_row = names.index(meters.names[0]) if len(names) > 1 else 0
     problem = Problem(
         str(meter),

@@ -75,6 +75,8 @@ cases:
         ),
         (HEAD + HOMES + "cases: {a: {tariff.charges.enrgy.per_kwh: 1}}", 'mean "energy"'),
         (HEAD + "customers: {a: {demand: {daily_kw: [1], kwh_per_year: 9}}}", "no effect"),
+        (HEAD + HOMES + "cases: {a: {tariff.currency: USD}}", "one currency"),
+        (HEAD + HOMES + "policies: [{period: 2, set: {dso.rule: ex_post}}]", "Compare them"),
         (HEAD.replace("format: 1", "format: 2") + HOMES, "format"),
     ],
     ids=lambda value: value[-30:],
@@ -97,12 +99,12 @@ def test_overrides_win_over_cases(street):
 
 def test_overrides_reach_into_a_tariff_file_and_dotted_names(street, street_file):
     (street_file.parent / "t.yaml").write_text(
-        "currency: USD\ncharges: [{name: kWh, kind: energy, per_kwh: 1}]"
+        "name: Mine\ncharges: [{name: kWh, kind: energy, per_kwh: 1}]"
     )
     case = {"tariff": "t.yaml", "tariff.charges.kWh.per_kwh": 2, "customers.St. Anne.count": 7}
     street_file.write_text(HEAD + f"customers: {{St. Anne: {{}}}}\ncases: {{a: {case}}}")
     found = Scenario.load(street_file).case("a")
-    assert (found.tariff.currency, found.tariff.charges[0].per_kwh) == ("USD", 2)
+    assert (found.tariff.name, found.tariff.charges[0].per_kwh) == ("Mine", 2)
     assert found.customers["St. Anne"].count == 7
 
 

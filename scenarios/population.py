@@ -107,6 +107,8 @@ def _measured(
     if cause := beyond_limits(count, len(calendar)):
         raise InputError(cause)
     notes += meters.notes
+    if meters.generation_kwh is not None:
+        notes.append(f'The generation in {file.name} is not used: a group\'s PV comes from "pv".')
     if count != found:
         use = f"the first {count:,} are used" if count < found else f"they repeat to make {count:,}"
         notes.append(f"{file.name} holds {found:,} meters: {use}.")

@@ -10,7 +10,7 @@ from ..scenarios.result import Result
 from . import appraisal
 from .appraisal import alike, percent
 from .charts import COLOURS, GREY, INK, colour, figure, text
-from .section import Chart, Section, Table, number
+from .section import Chart, Section, Table, number, numbers
 
 BANDS = (("p5", "p95", "9 in 10 paths", 0.15), ("p25", "p75", "Half of all paths", 0.3))
 METHODS = {"sample paths": "solid", "percentile curves": "dot"}
@@ -50,9 +50,9 @@ def _rates(result: Result) -> Section:
             "Plant": plants["name"],
             "MW": plants["capacity_mw"].map(number),
             "Output, MWh": plants["output_mwh"].map(number),
-            f"Fuel, {unit}/MWh": [number(each, 1) for each in plants["fuel_per_mwh"]],
-            f"All running costs, {unit}/MWh": [number(v, 1) for v in plants["variable_per_mwh"]],
-            "Recovery factor": [number(each, 4) for each in plants["recovery_factor"]],
+            f"Fuel, {unit}/MWh": numbers(plants["fuel_per_mwh"], 1),
+            f"All running costs, {unit}/MWh": numbers(plants["variable_per_mwh"], 1),
+            "Recovery factor": numbers(plants["recovery_factor"], 4),
         }
         shown.append(Table(f"The fleet in merit order{label}", pd.DataFrame(cells)))
     return Section("Rates from the utility's costs", paragraphs, tables=shown)
@@ -120,7 +120,7 @@ def _prices(result: Result) -> Section:
         shown.append(Table(f"The model of the price{label}", pd.DataFrame(cells)))
     for label, fits in alike(tables["fuel_fit"]) if "fuel_fit" in tables else ():
         titles = {"log_likelihood": "Log-likelihood", "aic": "AIC", "bic": "BIC"}
-        cells = {title: [number(v, 2) for v in fits[key]] for key, title in titles.items()}
+        cells = {title: numbers(fits[key], 2) for key, title in titles.items()}
         used = ["yes" if each else "no" for each in fits["used"]]
         cells = {"Regimes": fits["regimes"].tolist()} | cells | {"Used": used}
         caption = f"On {fits['months'].iloc[0]} months. A lower AIC or BIC is better."
@@ -161,7 +161,7 @@ def _savings(risk: pd.DataFrame, distribution: pd.DataFrame, cases: list[str]) -
         "PV, kWp": sampled["pv_kwp"].map("{:g}".format),
         "PV ÷ load": [percent(each, 1) for each in sampled["pv_to_load"]],
         **{
-            title: [number(value, 4) for value in sampled[key]]
+            title: numbers(sampled[key], 4)
             for key, title in (("at_start_price", "At a steady fuel price"), ("p50", "Median"))
         },
         **{

@@ -106,7 +106,8 @@ def _sensitivity(batch: Batch, key: str) -> Section:
         "The cases" if key == "case" else f"Sensitivity to {key}",
         [method],
         list(drawn.values()),
-        headlines=[] if scattered else list(_effects(batch, key, by_figure)),
+        # After a failure, the values' means would be over different runs.
+        headlines=[] if scattered or len(batch.failed) else list(_effects(batch, key, by_figure)),
     )
 
 

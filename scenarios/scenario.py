@@ -222,8 +222,11 @@ def _with_overrides(document: Document, overrides: Overrides | Document) -> Docu
     for name in _case_names(document) if last else ():
         with suppress(InputError):  # a case that is wrong in itself is reported with the rest
             case = _case(document, name)
-            undone = differences(case.data, _applied(case, replace(changes, data=last)).data)
             own = document.data["cases"][name] or {}
+            # A section that the case removes stays removed, whatever is set within it.
+            removed = tuple(f"{key}." for key, value in own.items() if value is None)
+            again = {key: value for key, value in last.items() if not key.startswith(removed)}
+            undone = differences(case.data, _applied(case, replace(changes, data=again)).data)
             kept = {key: value for key, value in own.items() if key not in undone}
             origins = {("cases", name, key): changes.origin((key,)) for key in undone}
             data = document.data | {"cases": document.data["cases"] | {name: kept | undone}}

@@ -6,8 +6,6 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ..environment.arrays import FloatArray
-
 if TYPE_CHECKING:
     from .world import World
 
@@ -33,7 +31,7 @@ class Statement(NamedTuple):
     """Its net load when the feeder's is highest."""
 
 
-def statements(world: World, allocated_losses_kwh: FloatArray) -> list[Statement]:
+def statements(world: World) -> list[Statement]:
     """Everyone's statement for the period just billed."""
     cohorts, each, ledger = world.cohorts, world.each, world.ledger
     demand_kwh = each(cohort.demand_totals_kwh for cohort in cohorts)
@@ -47,7 +45,7 @@ def statements(world: World, allocated_losses_kwh: FloatArray) -> list[Statement
         each(cohort.usage.imports_kwh for cohort in cohorts),
         each(cohort.usage.exports_kwh for cohort in cohorts),
         each(cohort.usage.peaks_kw for cohort in cohorts),
-        allocated_losses_kwh,
+        each(world.allocation.kwh),
         ledger.network_charges,
         ledger.total,
         (ledger.total + equipment_cost) / np.where(demand_kwh > 0, demand_kwh, np.nan),

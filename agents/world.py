@@ -12,13 +12,14 @@ from mesa import Model
 
 from ..environment.arrays import FloatArray
 from ..environment.calendar import Calendar
-from ..environment.grid import Feeder, Flow
+from ..environment.grid import Connection, Feeder, Flow, power_flow
 from ..markets.billing import Signals
+from ..markets.losses import Allocation, allocate_losses
 from ..markets.objective import bill_terms
 from ..markets.tariff import Tariff
 from ..markets.terms import BillTerms
 from .cohort import Cohort
-from .customers import Consumer
+from .customers import Consumer, Prosumer
 from .ledger import Ledger, bill_cohorts
 from .money import money
 from .optimisation import Asset
@@ -36,6 +37,11 @@ class World(Model):
     operator: MarketOperator
     flow: Flow
     """The last power flow."""
+    allocation: Allocation
+    """Its losses, shared out."""
+    plain_flow: Flow
+    """The flow on the same feeder without PV and batteries."""
+    plain_allocation: Allocation
     ledger: Ledger
     """The last bills."""
 
@@ -58,6 +64,21 @@ class World(Model):
         self.tables: dict[str, list[pd.DataFrame]] = defaultdict(list)
         self._terms: dict[tuple[int, str], BillTerms] = {}
 
+    # Prices and bills
+
+    def make_offers(self) -> None:
+        technology, years = self.rules.technology, self.calendar.years
+        self.offers = {c.name: c.group.offer(technology, self.period, years) for c in self.cohorts}
+
+    def change_tariff(self, tariff: Tariff, grandfather: bool) -> None:
+        """Move all who are on today's tariff to a new one, but owners if they are grandfathered."""
+        today = len(self.contracts) - 1
+        self.contracts.append(tariff)
+        for customer in self.customers:
+            is_spared = grandfather and isinstance(customer, Prosumer)
+            if customer.cohort.contracts[customer.row] == today and not is_spared:
+                customer.cohort.contracts[customer.row] = today + 1
+
     def publish(self, tariffs: Sequence[Tariff], signals: Signals | None = None) -> None:
         """Make these the prices that customers plan on."""
         self.tariffs, self.signals = list(tariffs), signals or self.signals
@@ -78,6 +99,46 @@ class World(Model):
         """Everyone's bills for what the meters read now. See `bill_cohorts`."""
         return bill_cohorts(self.cohorts, tariffs or self.tariffs, self.signals, plain=plain)
 
+    def with_losses(self, ledger: Ledger, allocation: Allocation) -> Ledger:
+        if not self.rules.losses.billed:
+            return ledger
+        amounts = self.each(allocation.kwh) * self.rules.losses.price_per_kwh
+        return ledger.plus("allocated losses", "dso", amounts)
+
+    # The feeder
+
+    @property
+    def connections(self) -> list[Connection]:
+        return [cohort.connection for cohort in self.cohorts]
+
+    @property
+    def plain_connections(self) -> list[Connection]:
+        return [cohort.plain_connection for cohort in self.cohorts]
+
+    def solve_flows(self) -> None:
+        """Run the power flow on the meters as they stand, and the plain one if it has changed."""
+        if not hasattr(self, "plain_flow") or self.plain_flow.feeder is not self.feeder:
+            self.plain_flow = power_flow(self.feeder, self.calendar, self.plain_connections)
+        if self.connections == self.plain_connections:
+            self.flow = self.plain_flow
+        else:
+            self.flow = power_flow(self.feeder, self.calendar, self.connections)
+
+    def share_losses(self) -> None:
+        losses = self.rules.losses
+
+        def shared(
+            connections: list[Connection], flow: Flow, last: Allocation | None
+        ) -> Allocation:
+            factor = losses.factor_after(last)
+            return allocate_losses(losses.rule, self.calendar, connections, flow, factor)
+
+        last = (self.allocation, self.plain_allocation) if self.period > 1 else (None, None)
+        self.allocation = shared(self.connections, self.flow, last[0])
+        self.plain_allocation = shared(self.plain_connections, self.plain_flow, last[1])
+        if self.allocation.fallbacks:
+            self.note(f'Where the loss rule "{losses.rule}" divides by zero, it shares by imports.')
+
     def each(self, by_cohort: Iterable[np.ndarray]) -> np.ndarray:
         """One array over all customers, from one for each cohort."""
         return np.concatenate(list(by_cohort))
@@ -91,6 +152,8 @@ class World(Model):
     def net_load_kw(self) -> FloatArray:
         import_kwh, export_kwh, _ = self.sums_kwh
         return (import_kwh - export_kwh) / self.calendar.step_hours
+
+    # The record
 
     def log(self, actor: str, event: str, message: str) -> None:
         """Add a plain sentence to the event log."""

@@ -10,6 +10,7 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat
 from ..environment.grid import Branch, Feeder, Flow
 from ..environment.grid.equipment import standard_rating_kva
 from ..environment.settings import Settings
+from .revenue_requirement import recovery_factor
 
 
 class ReinforcementSettings(Settings):
@@ -29,9 +30,8 @@ class ReinforcementSettings(Settings):
 
     @property
     def annuity(self) -> float:
-        """The yearly payment for each unit invested: r ÷ (1 − (1 + r)⁻ⁿ)."""
-        rate, years = self.discount_rate, self.lifetime_years
-        return rate / (1 - (1 + rate) ** -years) if rate > 1e-9 else 1 / years
+        """The yearly payment for each unit invested."""
+        return recovery_factor(self.discount_rate, self.lifetime_years)
 
 
 @dataclass(frozen=True)

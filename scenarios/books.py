@@ -3,7 +3,6 @@
 import numpy as np
 
 from ..agents.world import World
-from ..markets.losses import Allocation
 
 TOLERANCE = 1e-7
 """Relative. HiGHS keeps to its constraints no more tightly."""
@@ -13,7 +12,8 @@ class UnbalancedBooksError(RuntimeError):
     """Energy or money appeared or vanished."""
 
 
-def check_books(world: World, allocation: Allocation) -> None:
+def check_books(world: World) -> None:
+    allocation = world.allocation
     total, cohorts, ledger = world.calendar.total, world.cohorts, world.ledger
     losses_kwh = total(world.flow.losses_kwh)
     generation_kwh = sum(cohort.generation_totals_kwh.sum() for cohort in cohorts)

@@ -78,8 +78,8 @@ def period_figures(model: Simulation) -> dict[str, Any]:
         "max_loading": model.flow.peak_loading.max(initial=0),
         **_voltages(model),
         **model.dso.figures(),
-        "problems": model.solved.total(),
-        "cvxpy_problems": model.solved["cvxpy"] + model.solved["milp"],
+        "problems": model.decisions.solved.total(),
+        "cvxpy_problems": model.decisions.solved["cvxpy"] + model.decisions.solved["milp"],
     }
 
 
@@ -143,8 +143,7 @@ def grid_tables(model: Simulation) -> dict[str, pd.DataFrame]:
 def loss_rules_table(model: Simulation) -> pd.DataFrame:
     """The losses that each rule would put on each kind, with and without PV and batteries."""
     kinds, rows = _kinds(model), []
-    connections = [cohort.connection for cohort in model.cohorts]
-    plain = [cohort.plain_connection for cohort in model.cohorts]
+    connections, plain = model.connections, model.plain_connections
     for rule in LOSS_RULES:
         actual = allocate_losses(rule, model.calendar, connections, model.flow)
         without = allocate_losses(rule, model.calendar, plain, model.plain_flow)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..agents.customers import Consumer
 from ..agents.dso import DSO
+from ..agents.market_operator import MarketOperator
 from ..environment.errors import InputError, Problems
 from ..environment.series import ReadOptions, read_prices
 from ..markets.charges import EnergyPrices
@@ -26,7 +27,7 @@ type Progress = Callable[[str, int], None]
 def run(
     scenario: Scenario | str | Path,
     *,
-    agents: Sequence[type[Consumer | DSO]] = (),
+    agents: Sequence[type[Consumer | DSO | MarketOperator]] = (),
     workers: int | None = None,
     progress: Progress | None = None,
 ) -> Result:

@@ -57,9 +57,8 @@ def sections(result: Result) -> Iterator[Section]:
     periods, currency = result.periods, result.scenario.tariff.currency
 
     def charts(*columns: str) -> list[Chart]:
-        """Those that have something to show."""
-        shown = [column for column in columns if periods[column].abs().max() > 1e-6]
-        return [series_chart(periods, column, currency) for column in shown if len(periods) > 1]
+        shown = [column for column in columns if _says_something(periods[column])]
+        return [series_chart(periods, column, currency) for column in shown]
 
     if adoption := charts("adopters", "storsumers", "pv_kwp", "battery_kwh"):
         yield Section("PV and batteries", charts=adoption)
@@ -68,9 +67,13 @@ def sections(result: Result) -> Iterator[Section]:
     if result.customers["bill"].any():
         yield Section("Bills", charts=[*charts("consumer_bill", "cross_subsidy"), *by_kind(result)])
     if periods["dso_cost"].any() and (account := charts("dso_revenue", "dso_balance")):
-        cost = charts("dso_cost") if periods["dso_cost"].round(2).nunique() > 1 else []
-        rest = charts("system_cost", "peak_kw")
-        yield Section("The DSO's account and the whole system", charts=[*account, *cost, *rest])
+        rest = charts("dso_cost", "system_cost", "peak_kw")
+        yield Section("The DSO's account and the whole system", charts=[*account, *rest])
+
+
+def _says_something(values: pd.Series) -> bool:
+    """Whether a figure differs between periods or cases by more than rounding."""
+    return bool(values.max() - values.min() > 1e-6 * max(values.abs().max(), 1))
 
 
 def by_kind(result: Result) -> list[Chart]:

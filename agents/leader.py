@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from .neighbourhood import Neighbourhood, Outcome
     from .world import World
 
-USE_FEES = FEE_NAMES[:2]
+USE_FEES: tuple[str, ...] = FEE_NAMES[:2]
 
 
 class ForeseeingDSO(DSO):

@@ -24,9 +24,9 @@ class Link(Settings):
 class Iteration(Settings):
     """The search for fees that recover the cost of the flows that they bring about."""
 
-    tolerance: float = Field(1e-6, gt=0, lt=1)
+    tolerance: float = Field(default=1e-6, gt=0, lt=1)
     """It has converged when each fee's revenue is within this share of its cost."""
-    most: int = Field(60, ge=1, le=1000)
+    most: int = Field(default=60, ge=1, le=1000)
     """The number of iterations after which it gives up."""
     scan: bool = False
     """Then scale both fees up and down, to find every level at which the DSO breaks even."""

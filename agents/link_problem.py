@@ -33,7 +33,7 @@ class LinkProblem:
         self.link, self.calendar = link, calendar
         self.built_kw = cp.Variable(nonneg=True)
         self.flow_kwh = cp.Variable(len(calendar))
-        self.constraints = [
+        self.constraints: list[cp.Constraint] = [
             self.flow_kwh >= net_kwh,
             self.flow_kwh >= -net_kwh,
             self.flow_kwh <= (link.existing_kw + self.built_kw) * calendar.step_hours,

@@ -6,8 +6,10 @@ that is the balance's dual: Askeland, Backe, Bjarghov and Korpås (2021), eq. 12
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
+from operator import add
 from typing import TYPE_CHECKING, Self
 
 import cvxpy as cp
@@ -60,14 +62,14 @@ class Neighbourhood:
         self.calendar = members[0][0].calendar
         self.levels = {name: cp.Parameter(value=1.0) for name in fees}
         self.traders = traders = [Trader(*each, self.levels, trades) for each in members]
-        cost = cp.sum([trader.cost for trader in traders])
+        cost = _added(trader.cost for trader in traders)
         constraints = [each for trader in traders for each in trader.constraints]
         self.balance = None
         if trades:
-            self.balance = cp.sum([each.bought_kwh - each.sold_kwh for each in traders]) == 0
+            self.balance = _added(each.bought_kwh - each.sold_kwh for each in traders) == 0
             constraints.append(self.balance)
         if link:
-            grid = link(cp.sum([each.model.import_kwh - each.model.export_kwh for each in traders]))
+            grid = link(_added(each.model.import_kwh - each.model.export_kwh for each in traders))
             cost, constraints = cost + grid.cost, constraints + grid.constraints
         self.programme = WarmProgramme(cp.Problem(cp.Minimize(cost), constraints))
 
@@ -133,6 +135,10 @@ class Neighbourhood:
             "The customers together have no cheapest plan. Check that no charge on local trade "
             "is negative, and that no customer's exports earn more than another's imports cost."
         ]
+
+
+def _added(terms: Iterable[cp.Expression]) -> cp.Expression:
+    return reduce(add, terms)
 
 
 def _unfit(world: World) -> Iterator[str]:

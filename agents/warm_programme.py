@@ -22,11 +22,14 @@ class WarmProgramme:
     def solve(self) -> bool:
         """Whether there is an optimum. If so, the variables and duals now hold it."""
         data, chain, inverse = self.problem.get_problem_data(cp.HIGHS)
-        assert data is not None
+        assert data is not None and chain is not None
         if self._highs is None:
             self._highs = _loaded(data)
+            # The quickest from cold. Its crossover ends on a basis.
+            self._highs.setOptionValue("solver", "ipm")
         else:
             # New prices leave the last solution feasible, which is where this method starts from.
+            self._highs.setOptionValue("solver", "simplex")
             self._highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
             columns = np.arange(len(data["c"]), dtype=np.int32)
             self._highs.changeColsCost(len(columns), columns, data["c"])

@@ -28,7 +28,6 @@ def auction_seconds() -> float:
     """A year of orders, clearing and records for 1,000 homes, whose blocks make limits differ."""
     homes = {
         "periods": 1,
-        "cases": {},
         "customers.candidates": {"count": 400, "pv": {"capacity_kwp": 5}},
         "customers.consumers.count": 600,
         "tariff.charges": [
@@ -40,7 +39,7 @@ def auction_seconds() -> float:
         ],
         "market": {"mechanism": "double_auction"},
     }
-    model = Simulation(Scenario.load("death-spiral", homes))
+    model = Simulation(Scenario.load("death-spiral", homes).case("VOL"))
     model.announce_tariff()
     seconds = cpu_seconds(model.operator.clear)
     print(f"     it trades {model.tables['market'][0].traded_kwh[0]:,.0f} kWh in {seconds:.2f} s")

@@ -16,12 +16,13 @@ def fixed_price(orders: Orders) -> Trades:
 
 MECHANISMS["fixed_price"] = fixed_price
 
-names = ("fixed_price", "community", "double_auction")
+names = ["fixed_price", "community", "double_auction"]
 street = {
     "periods": 3,
     "customers.candidates.count": 10,
     "customers.consumers.count": 20,
+    "adoption.bias": 0.5,
     "cases": {name: {"market": {"mechanism": name}} for name in names},
 }
-result = run(Scenario.load("death-spiral", street))
+result = run(Scenario.load("death-spiral", street).only(names))
 print(result.tables["market"][["case", "period", "traded_kwh", "mean_price_per_kwh"]])

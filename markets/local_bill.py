@@ -33,7 +33,7 @@ class BillPart(NamedTuple):
 
 def bill_parts(tariff: Tariff, calendar: Calendar, signals: Signals) -> list[BillPart]:
     """Parts that add up to `bill`, whatever is traded locally."""
-    if problems := [*obstacles(tariff)]:
+    if problems := [*obstacles(tariff, signals)]:
         raise InputError(*(f"An equilibrium cannot be found: {each}" for each in problems))
 
     def terms(part: Tariff) -> BillTerms:
@@ -55,7 +55,7 @@ def bill_parts(tariff: Tariff, calendar: Calendar, signals: Signals) -> list[Bil
     return parts
 
 
-def obstacles(tariff: Tariff) -> Iterator[str]:
+def obstacles(tariff: Tariff, signals: Signals) -> Iterator[str]:
     """Why a bill is not a sum of convex parts, if it is not, each with its remedy."""
     export = tariff.export
     if export.scheme not in ("none", "net_billing") or export.nets_over != "interval":
@@ -68,6 +68,11 @@ def obstacles(tariff: Tariff) -> Iterator[str]:
             yield f'{name} jumps from tier to tier, so it is not convex. Give one "amount".'
         elif isinstance(charge, CapacityCharge) and charge.coincident_hours:
             yield f'{name} depends on what everyone else does. Remove "coincident_hours".'
+        elif getattr(charge, "basis", None) == "consumption" and signals.local_share(charge.to) < 1:
+            yield (
+                f"{name} is on consumption and spares local purchases, so buying and selling "
+                "the same kWh would lower it without end. Put it on imports, or make it all due."
+            )
         elif any(low > high for prices in _blocks(charge) for low, high in pairwise(prices)):
             yield f"{name} has falling blocks, so it is not convex. Give one price."
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from ..agents.leadership import FEE_NAMES, LEADING_RULES, Iteration, Link, too_large
 from ..environment.documents import Keys
 from ..markets.local_bill import obstacles
+from ..markets.signals import Signals
 
 if TYPE_CHECKING:
     from .scenario import Scenario
@@ -64,8 +65,9 @@ def _joint(scenario: Scenario, who: str) -> Conflicts:
     customers = sum(group.count or 1 for group in groups.values())
     if cause := too_large(customers, len(scenario.calendar.kept())):
         yield ("customers",), f"for {who}, {cause}"
-    for cause in obstacles(scenario.tariff):
-        yield ("tariff",), f"{who} needs a convex bill, but {cause}"
+    due = scenario.market.due_by_party if scenario.market else {}
+    for cause in obstacles(scenario.tariff, Signals(due_on_local_trade=due)):
+        yield ("tariff",), f"{who} cannot use this tariff: {cause}"
     for name, group in groups.items():
         if not group.optimises:
             cause = f'under {who}, customers solve their own problems. Use "optimising".'

@@ -94,9 +94,8 @@ def _above_planner(result: Result, planned: list[str]) -> Iterator[str]:
     last = result.summary
     if len(planned) != 1 or len(last) < 2:
         return
-    best, others = last.loc[planned[0]], last.drop(index=planned)
-    if best["system_cost"] > 0:
-        gaps = (others["system_cost"] / best["system_cost"] - 1).items()
+    if (least := last["system_cost"][planned[0]]) > 0:
+        gaps = (last["system_cost"].drop(planned) / least - 1).items()
         shown = "; ".join(f"{gap:+z.1%} under {case}" for case, gap in gaps)
         yield f"Against the central planner ({planned[0]}), the system's cost is {shown}."
     capacities = last["grid_capacity_kw"].dropna().items()

@@ -11,7 +11,7 @@ from typing import Any
 import cvxpy as cp
 import numpy as np
 
-from ...environment.arrays import BoolArray, FloatArray
+from ...environment.arrays import BoolArray, FloatArray, IntArray
 from ...environment.errors import InputError
 from .formulation import Formulation, formulate, one_way
 from .problem import Plan, Problem, relative_gap
@@ -35,7 +35,7 @@ def solve_general(problem: Problem) -> Plan | None:
 
 def _best_choice(problem: Problem) -> Plan | None:
     best: Plan | None = None
-    bound, floor = math.inf, -math.inf
+    bound, floor, is_milp = math.inf, -math.inf, False
     for pv, storage in product(problem.pv.choices(), problem.storage.choices()):
         deployment = sum(asset.cost_if_built for asset in (pv, storage) if asset.maximum > 0)
         if floor + deployment >= min(problem.cutoff, best.cost if best else math.inf):
@@ -51,10 +51,10 @@ def _best_choice(problem: Problem) -> Plan | None:
             floor = lower_bound - deployment
         if best is None or plan.cost < best.cost:
             best = plan
-        bound = min(bound, lower_bound)
+        bound, is_milp = min(bound, lower_bound), is_milp or plan.solver == "milp"
     if best is None or best.cost >= problem.cutoff:
         return None
-    return replace(best, gap=relative_gap(best.cost, bound))
+    return replace(best, solver="milp" if is_milp else "cvxpy", gap=relative_gap(best.cost, bound))
 
 
 def _solve_choice(problem: Problem) -> tuple[Plan, float] | None:
@@ -83,6 +83,7 @@ def _solve_choice(problem: Problem) -> tuple[Plan, float] | None:
             for pair, most, where in zip(pairs, limits, needed, strict=True)
             for constraint in _binaries(problem, pair, most, where)
         ]
+        binaries += _one_way_battery_cuts(problem, model, np.flatnonzero(needed[1]))
         solved = _minimise(problem, model, constraints + binaries, deadline)
         if solved is None:
             return None
@@ -141,6 +142,24 @@ def _binaries(
         )
     forward, backward = (flow[either] for flow in pair)
     return constraints + one_way(forward, backward, (most[0][either], most[1][either]))
+
+
+def _one_way_battery_cuts(
+    problem: Problem, model: Formulation, where: IntArray
+) -> list[cp.Constraint]:
+    """What a battery that runs one way obeys anyway. It leaves the binaries little to decide."""
+    if not len(where):
+        return []
+    battery, size_kwh = problem.battery, model.battery_kwh
+    charge_kwh, discharge_kwh = model.charge_kwh[where], model.discharge_kwh[where]
+    stored_kwh = model.stored_kwh[where]
+    return [
+        charge_kwh / battery.charge_kw_per_kwh + discharge_kwh / battery.discharge_kw_per_kwh
+        <= size_kwh * problem.calendar.step_hours,
+        charge_kwh * battery.charge_efficiency <= stored_kwh,
+        stored_kwh + discharge_kwh / battery.discharge_efficiency
+        <= size_kwh * (1 - battery.minimum_charge),
+    ]
 
 
 def _minimise(

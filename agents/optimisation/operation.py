@@ -126,6 +126,9 @@ def _steer(site: Site, size_kwh: float, value: FloatArray, scratch: FloatArray) 
         scratch[4],
     )
 
+    if store.laps > 1 and kept == 1:
+        _balance(gain_kwh, least, most, value, draw_kwh)
+
     # Backwards: the stored energy from which the rest of the period can still be optimal.
     low, high = 0.0, room_kwh
     for _ in range(store.laps):
@@ -149,6 +152,25 @@ def _steer(site: Site, size_kwh: float, value: FloatArray, scratch: FloatArray) 
     if store.laps > 1:
         error_kwh += abs(stored_kwh - start_kwh)
     return error_kwh <= 1e-8 * (1 + room_kwh)
+
+
+@kernel
+def _balance(
+    gain_kwh: FloatArray, least: FloatArray, most: FloatArray, value: FloatArray, draw_kwh: float
+) -> None:
+    """If a cyclic store need never be empty or full, spread out what would make it drift."""
+    drift_kwh = above_kwh = below_kwh = 0.0
+    for t in range(len(gain_kwh)):
+        if abs(value[t] - value[0]) > TIE * value[0]:
+            return
+        natural_kwh = clip(gain_kwh[t], least[t], most[t])
+        drift_kwh += natural_kwh - draw_kwh
+        above_kwh += most[t] - natural_kwh
+        below_kwh += natural_kwh - least[t]
+    towards, room_kwh = (least, below_kwh) if drift_kwh > 0 else (most, above_kwh)
+    for t in range(len(gain_kwh) if room_kwh > 0 else 0):
+        natural_kwh = clip(gain_kwh[t], least[t], most[t])
+        gain_kwh[t] = natural_kwh + (towards[t] - natural_kwh) * abs(drift_kwh) / room_kwh
 
 
 @kernel

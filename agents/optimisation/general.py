@@ -16,7 +16,7 @@ from ...environment.errors import InputError
 from .formulation import Formulation, formulate, one_way
 from .problem import Plan, Problem, relative_gap
 
-TIME_LIMIT_SECONDS = 60.0
+TIME_LIMIT_SECONDS = 120.0
 """For the branch and bound of one choice of assets. A linear programme gets ten times as long."""
 MILP_GAP = 1e-5
 TIE_BREAK = 1e-6

@@ -43,7 +43,7 @@ def plan_days(owner: Storsumer, outlook: Outlook) -> FloatArray:
             generation_per_kwh=outlook.generation_per_kwh[in_view],
             peak_windows=outlook.peak_windows[due, in_view],
             peaks_kwh=peaks_kwh[due],
-            per_peak_kwh=outlook.per_kw[due] / hours / calendar.weights[start],
+            per_kw=outlook.per_kw[due] / calendar.weights[start],
             battery=battery,
             capacity_kwh=owner.battery_kwh,
             stored_kwh=stored_kwh,

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..environment.arrays import BoolArray, FloatArray
+from ..environment.arrays import FloatArray
 from ..environment.battery import Battery
+from .outlook import Outlook
 
 WEAR = 1e-5
 """Per kWh discharged, in typical prices: a battery is not cycled for nothing."""
@@ -17,20 +18,11 @@ OVERLOAD = 1e4
 
 
 @dataclass(frozen=True, eq=False)
-class DayProblem:
+class DayProblem(Outlook):
     """The cheapest use of a battery over the hours in view, by their forecasts."""
 
-    demand_kwh: FloatArray
-    pv_output_kwh: FloatArray
-    buy_per_kwh: FloatArray
-    sell_per_kwh: FloatArray
-    generation_per_kwh: FloatArray
-    peak_windows: BoolArray
-    """`[peaks, intervals]`."""
     peaks_kwh: FloatArray
     """The highest import of an interval in each window so far, which is paid for already."""
-    per_peak_kwh: FloatArray
-    """What it costs to raise each of those."""
     battery: Battery
     capacity_kwh: float
     stored_kwh: float
@@ -42,6 +34,10 @@ class DayProblem:
     @cached_property
     def net_kwh(self) -> FloatArray:
         return self.demand_kwh - self.pv_output_kwh
+
+    @cached_property
+    def per_peak_kwh(self) -> FloatArray:
+        return self.per_kw / self.step_hours
 
     @cached_property
     def typical_price(self) -> float:

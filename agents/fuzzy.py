@@ -47,7 +47,7 @@ def fitted_ranges(
     )
 
 
-@njit(cache=True, nogil=True)
+@njit(cache=True, nogil=True, fastmath=True)  # lets the sums use vector instructions
 def _centroids(levels: FloatArray, shapes: FloatArray, slices: FloatArray) -> FloatArray:
     """The centre of the area under the sets `shapes`, each cut off at its level."""
     centroids, outline = np.empty(levels.shape[1]), np.empty(len(slices))

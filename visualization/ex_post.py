@@ -49,11 +49,14 @@ def sections(result: Result) -> Iterator[Section]:
     if len(days := result.tables["typical_days"]):
         case = days["case"].iloc[0]
         caption = (
-            f"Customers' days in the case {case}, before PV and batteries, grouped by k-means. "
+            f"Customers' days in the case “{case}”, before PV and batteries, grouped by k-means. "
             "Each line is the mean of a group, named by its share of all days."
         )
         chart = Chart(
-            "Demand of one customer", _typical(days.loc[days["case"] == case]), caption, True
+            "A customer's demand on a typical day",
+            _typical(days.loc[days["case"] == case]),
+            caption,
+            True,
         )
         yield Section("Typical days", charts=[chart])
 
@@ -61,11 +64,12 @@ def sections(result: Result) -> Iterator[Section]:
 def _headlines(result: Result, summary: pd.DataFrame, currency: str) -> Iterator[str]:
     days = result.tables["ex_post_days"]
     gap = (days["network_payments"] - days["network_cost"]).abs().max()
-    fallbacks = int(summary["fallback_intervals"].sum())
+    fallbacks = int(days["fallback_intervals"].sum())
     intervals = f"{fallbacks:,} interval{'s' * (fallbacks > 1)}" if fallbacks else "No interval"
+    together = ", over all cases," * (len(summary) > 1 and fallbacks > 0)
     yield (
         "Ex-post prices recover the network's cost on every day: the largest gap is "
-        f"{money(gap, currency)}. {intervals} of the last period needed the fallback."
+        f"{money(gap, currency)}. {intervals}{together} needed the fallback."
     )
     change = summary["daily_peak_kw"] / summary["daily_peak_without_batteries_kw"] - 1
     change = change.loc[(summary["daily_peak_without_batteries_kw"] > 0) & (change.abs() > 5e-4)]
@@ -153,7 +157,7 @@ def _histograms(by_case: dict[str, pd.DataFrame]) -> Iterator[Chart]:
                 go.Scatter(x=centres, y=y, name="Without batteries", mode="lines", line=line)
             )
         chart = figure("Net demand, kW", "% of the time", traces)
-        chart.update_layout(bargap=0.05, showlegend=True, height=280).update_yaxes(range=[0, top])
+        chart.update_layout(bargap=0.05, showlegend=True).update_yaxes(range=[0, top])
         yield Chart(f"Net demand: {case}", chart)
 
 

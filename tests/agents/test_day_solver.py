@@ -23,7 +23,7 @@ def day_of(demand, buy, sell, **changes):
         generation_per_kwh=zeros,
         peak_windows=np.zeros((0, len(demand)), bool),
         peaks_kwh=np.zeros(0),
-        per_peak_kwh=np.zeros(0),
+        per_kw=np.zeros(0),
         battery=LOSSLESS,
         capacity_kwh=2.0,
         stored_kwh=0.0,
@@ -54,7 +54,7 @@ def random_day(seed, count=12):
         generation_per_kwh=np.full(count, rng.choice([0, 0.1])),
         peak_windows=windows,
         peaks_kwh=rng.uniform(1, 4, peaks),
-        per_peak_kwh=rng.exponential(1, peaks),
+        per_kw=rng.exponential(1, peaks),
         battery=battery,
         capacity_kwh=5.0,
         stored_kwh=rng.choice([0, rng.random(), 1]) * battery.usable_kwh(5),
@@ -111,7 +111,7 @@ def test_it_cannot_buy_and_sell_at_once_where_selling_pays_more():
 
 
 def test_a_new_peak_over_several_hours_is_left_to_cvxpy():
-    peak = {"peak_windows": np.ones((1, 3), bool), "per_peak_kwh": np.array([5.0])}
+    peak = {"peak_windows": np.ones((1, 3), bool), "per_kw": np.array([5.0])}
     day = day_of([1, 2, 3], buy=0.2, sell=0, peaks_kwh=np.zeros(1), **peak)
     assert solve_fast(day) is None
     np.testing.assert_allclose(solve_with_cvxpy(day)[0], [1, 0, -1], atol=1e-7)

@@ -36,6 +36,20 @@ class ForeseeingDSO(DSO):
     def __init__(self, model: World) -> None:
         super().__init__(model)
         self.link: LinkUse
+        self.levels: dict[str, float] = {}
+        """The fees that it has settled on, by name."""
+
+    def announce(self) -> None:
+        self.model.publish(self.model.contracts)
+        self.foresee()
+        super().announce()
+
+    def foresee(self) -> None:
+        """Work out what everyone will do this period, and `commit` to it."""
+        raise NotImplementedError
+
+    def set_tariffs(self) -> None:
+        self.model.publish([with_fees(contract, self.levels) for contract in self.model.contracts])
 
     def cost(self) -> float:
         return super().cost() + self.link.capacity_cost + self.link.loss_cost
@@ -56,7 +70,7 @@ class ForeseeingDSO(DSO):
         return serve(world.rules.dso.link, world.calendar, self.wholesale_per_kwh(), net_kwh)
 
     def commit(self, outcome: Outcome, fees: dict[str, float], recovered: float) -> None:
-        """Announce `fees`, which are to recover `recovered`, and a fixed fee for the rest."""
+        """Settle on `fees`, which are to recover `recovered`, and a fixed fee for the rest."""
         world = self.model
         buses = world.each(cohort.buses for cohort in world.cohorts)
         meters = Connection(buses, outcome.import_kwh, outcome.export_kwh)
@@ -64,8 +78,7 @@ class ForeseeingDSO(DSO):
         rest = self.cost() - recovered - self.cost_of_losses() * world.rules.losses.billed
         if rest > 1e-9 * self.cost():
             fees = fees | {"fixed": rest / len(world.customers) / world.calendar.years}
-        world.publish([with_fees(contract, fees) for contract in world.contracts])
-        world.operator.outcome = outcome
+        self.levels, world.operator.outcome = fees, outcome
 
 
 class Leader(ForeseeingDSO):
@@ -74,13 +87,10 @@ class Leader(ForeseeingDSO):
     The volumetric fee is to recover the link's losses, and the capacity fee its new capacity.
     """
 
-    def set_tariffs(self) -> None:
+    def foresee(self) -> None:
         from .neighbourhood import Neighbourhood
 
         world, settings = self.model, self.model.rules.dso.iteration
-        super().set_tariffs()
-        if not world.time:  # the run is being set up, and only needs meter readings
-            return
         tariffs = [with_fees(each, dict.fromkeys(USE_FEES, 1.0)) for each in world.contracts]
         neighbourhood = Neighbourhood.of(world, tariffs, USE_FEES)
         respond = partial(self.response, neighbourhood)
@@ -148,14 +158,11 @@ class Leader(ForeseeingDSO):
 class Planner(ForeseeingDSO):
     """Decides for everyone, for the least cost of customers and link together. No fee is on use."""
 
-    def set_tariffs(self) -> None:
+    def foresee(self) -> None:
         from .link_problem import LinkProblem
         from .neighbourhood import Neighbourhood
 
         world = self.model
-        super().set_tariffs()
-        if not world.time:
-            return
         link = partial(LinkProblem, world.rules.dso.link, world.calendar, self.wholesale_per_kwh())
         outcome = Neighbourhood.of(world, world.contracts, link=link).clear()
         self.link = self.serve(outcome)

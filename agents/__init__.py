@@ -1,1 +1,6 @@
 """Customers, the DSO and the market operator: their decisions and optimisation problems."""
+
+import lazy_loader
+
+# The names are in __init__.pyi. Each loads on first use, so that commands start quickly.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

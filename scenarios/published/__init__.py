@@ -1,0 +1,1 @@
+"""What the four studies published, and the same figures worked out by the model."""

@@ -1,19 +1,21 @@
 BIN := .venv/bin
 UV := $(shell command -v uv 2>/dev/null || echo .uv/bin/uv)
 
-.PHONY: install demo app test lint benchmarks pins
+.PHONY: install demo app test test-manual lint benchmarks reference pins
 
 install: .venv/installed
 
 demo: install
-	$(BIN)/tarifflab run death-spiral --out results/demo --overwrite \
-		--set customers.candidates.count=50 --set customers.consumers.count=250
+	$(BIN)/tarifflab run neighbourhood --out results/demo --overwrite
 
 app: install
 	$(BIN)/tarifflab app
 
 test: install
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+test-manual: install
+	$(BIN)/pytest -m manual tests/test_manual.py
 
 lint: install
 	$(BIN)/ruff check .
@@ -22,6 +24,9 @@ lint: install
 
 benchmarks: install
 	$(BIN)/python benchmarks/all.py
+
+reference: install
+	$(BIN)/python docs/reference.py
 
 # Choose the newest versions that pyproject.toml allows, for every platform.
 pins: | $(UV)

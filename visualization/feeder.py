@@ -17,6 +17,8 @@ type Colouring = Literal["loading", "voltage"]
 MOST_BUSES = 200
 """Of a larger feeder, only the part under one transformer is drawn."""
 MOST_LABELS = 30
+FEW = 4
+"""So few buses have room for long names, and so few customers for theirs."""
 MOST_CUSTOMERS_A_BUS = 8
 SHADES = 40
 LOADING_SCALE = ["#bcd4e6", "#86b0da", "#7d88cc", "#8a5cb3", "#98308a", "#9c0d3f", "#3d0314"]
@@ -140,7 +142,9 @@ def _bus_trace(buses: pd.DataFrame) -> go.Scatter:
         "" if np.isnan(low) else f"<br>{low:.3f} to {high:.3f} pu"
         for low, high in zip(buses["min_voltage_pu"], buses["max_voltage_pu"], strict=True)
     ]
-    is_labelled = len(names) <= MOST_LABELS and max(map(len, names)) <= 8
+    is_labelled = len(names) <= MOST_LABELS and max(map(len, names)) <= (
+        20 if len(names) <= FEW else 8
+    )
     return go.Scatter(
         _points(buses["x"].to_numpy(), buses["y"].to_numpy()),
         mode="markers+text" if is_labelled else "markers",
@@ -164,22 +168,30 @@ def _customer_traces(
     across = np.minimum(drawn.groupby("bus")["bus"].transform("size").to_numpy(), 4)
     x, y = buses.loc[drawn["bus"], ["x", "y"]].to_numpy().T
     # The more rows a diagram has, the more of each it takes to clear the line.
-    drop = min(0.1 + 0.035 * buses["y"].nunique(), 0.4)
-    x, y = x + 0.24 * (column - (across - 1) / 2), y - drop * (1 + 0.75 * row)
+    drop = min(0.15 + 0.03 * buses["y"].nunique(), 0.4)
+    x, y = x + 0.21 * (column - (across - 1) / 2), y - drop * (1 + 0.75 * row)
+    is_few = len(drawn) <= FEW
     for kind, colour in KIND_COLOURS.items():
         is_kind = (drawn["kind"] == kind).to_numpy()
         if is_kind.any():
             yield go.Scatter(
                 _points(x[is_kind], y[is_kind]),
                 name=kind,
-                mode="markers",
-                marker={"color": colour, "symbol": KIND_SYMBOLS[kind], "size": 8},
+                mode="markers+text" if is_few else "markers",
+                text=[text(name) for name in drawn.loc[is_kind, "customer"]],
+                textposition="bottom center",
+                marker={"color": colour, "symbol": KIND_SYMBOLS[kind], "size": 14 if is_few else 8},
                 hovertext=[f"{text(name)}: {kind}" for name in drawn.loc[is_kind, "customer"]],
                 hoverinfo="text",
                 customdata=drawn.loc[is_kind, "customer"].tolist(),
             )
     if (is_marked := (drawn["customer"] == marked).to_numpy()).any():
-        ring = {"symbol": "circle-open", "size": 20, "color": INK, "line": {"width": 2.5}}
+        ring = {
+            "symbol": "circle-open",
+            "size": 26 if is_few else 18,
+            "color": INK,
+            "line": {"width": 2.5},
+        }
         points = _points(x[is_marked], y[is_marked])
         yield go.Scatter(points, mode="markers", marker=ring, hoverinfo="skip", showlegend=False)
 

@@ -150,7 +150,7 @@ def _model(rules: Scenario) -> Iterator[Control]:
     if owners:
         used = set(owners.values())
         yield Control(
-            "Battery controller",
+            "Battery control",
             "choice",
             used.pop() if len(used) == 1 else "",
             lambda controller: {f"customers.{name}.controller": controller for name in owners},

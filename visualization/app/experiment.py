@@ -1,6 +1,7 @@
 """One visitor's run: its model, the changes made to it, and the run that it is compared with."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from io import BytesIO
 from pathlib import Path
@@ -65,7 +66,7 @@ class Experiment:
 
     def reset(self) -> None:
         """Go back to the start, with the controls as they stand."""
-        self._start(self._opening.updated(self._changes))
+        self._start(self._next_opening())
 
     def set(self, label: str, value: Any) -> None:
         """Turn a control. In mid-run, a rule changes from the next period; all else starts anew."""
@@ -73,19 +74,17 @@ class Experiment:
         try:
             overrides = control.overrides(control.parsed(value))
             if self.takes_policies and all(map(_is_rule, overrides)):
-                self._propose(label, overrides)
+                self._propose(overrides)
             else:
-                self._start(self._opening.updated(self._changes | overrides))
+                self._start(self._next_opening().updated(overrides))
         except InputError as error:
             causes = " ".join(problem.removeprefix("overrides: ") for problem in error.problems)
             raise InputError(f"{label} stays as it was. {causes}") from None
 
     def control(self, label: str) -> Control:
-        for group in controls(self.rules).values():
-            for control in group:
-                if control.label == label:
-                    return control
-        raise InputError(f"{label} has no effect on this run.")
+        if not (control := _by_label(self.rules).get(label)):
+            raise InputError(f"{label} has no effect on this run.")
+        return control
 
     # Running
 
@@ -116,12 +115,24 @@ class Experiment:
     @property
     def can_grandfather(self) -> bool:
         """Whether the customers' own tariff is about to change. The DSO's fees spare nobody."""
-        return "tariff.export" in self._proposal
+        return bool(self._proposed and self._proposed.tariff != self._coming().tariff)
 
     @property
     def rules(self) -> Scenario:
-        """What the controls show: the rules in force, or those that a change is about to bring."""
-        return self._proposed or self._rules_in(self.model.case, self.model.period)
+        """What the controls show: the rules of the next period, or else of the next run."""
+        return (self._proposed or self._coming()) if self.takes_policies else self._next_opening()
+
+    @property
+    def turned(self) -> list[Control]:
+        """The controls whose new values are not in force yet."""
+        if not self._proposed:
+            return []
+        before = _by_label(self._coming())
+        return [
+            control
+            for label, control in _by_label(self._proposed).items()
+            if label not in before or control.value != before[label].value
+        ]
 
     # Results
 
@@ -142,7 +153,7 @@ class Experiment:
     def result(self) -> Result:
         """This run and the pinned one, as two cases of a scenario."""
         this = self._needed()
-        runs = {THIS_RUN: this} | ({PINNED: self.pinned} if self.pinned else {})
+        runs = ({PINNED: self.pinned} if self.pinned else {}) | {THIS_RUN: this}
         written = _written(this.scenario)
         cases = {name: differences(written, _written(run.scenario)) for name, run in runs.items()}
         notes = {note: None for run in runs.values() for note in run.notes}
@@ -176,25 +187,37 @@ class Experiment:
         """All that was changed since the run started."""
         self._withdraw()
 
-    def _propose(self, label: str, overrides: dict[str, Any]) -> None:
+    def _next_opening(self) -> Scenario:
+        # A change may have rested on one of the scenario's own policies.
+        with suppress(InputError):
+            return self._opening.updated(self._changes) if self._changes else self._opening
+        return self._opening
+
+    def _coming(self) -> Scenario:
+        return _rules_in(self.model.case, self.next_period)
+
+    def _propose(self, overrides: dict[str, Any]) -> None:
         """Changes wait for the next step, so that several make one policy."""
         proposal = self._proposal | overrides
-        self._proposed = self._rules_in(self._with_proposal(proposal), self.next_period)
+        self._proposed = _rules_in(self._with_proposal(proposal), self.next_period)
         self._proposal, self._changes = proposal, self._changes | overrides
-        self.turned[label] = None
+        if not (self.turned or self.can_grandfather):
+            self._withdraw()
 
     def _withdraw(self) -> None:
         self._proposal: dict[str, Any] = {}
         self._proposed: Scenario | None = None
-        self.turned: dict[str, None] = {}
-        """The controls whose new values are not in force yet."""
 
     def _with_proposal(self, proposal: dict[str, Any]) -> Scenario:
         case = self.model.case
         if not proposal:
             return case
-        spared = self.grandfather and self.can_grandfather
-        policy = {"period": self.next_period, "set": proposal, "grandfather": spared}
+        policy = {
+            "period": self.next_period,
+            "name": self._announcement(),
+            "set": proposal,
+            "grandfather": self.grandfather and self.can_grandfather,
+        }
         return case.updated({"policies": [*case.source.data.get("policies", []), policy]})
 
     def _step(self, advance: Callable[[], None]) -> None:
@@ -209,8 +232,7 @@ class Experiment:
         self.halted = False
 
     def _announcement(self) -> str:
-        shown = (control for group in controls(self.rules).values() for control in group)
-        moves = [control.in_words() for control in shown if control.label in self.turned]
+        moves = [control.in_words() for control in self.turned]
         return f"The regulator sets {listed(moves)}" if moves else "The rules change"
 
     def _needed(self) -> Run:
@@ -218,10 +240,14 @@ class Experiment:
             raise InputError("There is no result yet. Run a period first.")
         return run
 
-    @staticmethod
-    def _rules_in(case: Scenario, period: int) -> Scenario:
-        in_force = [rules for policy, rules in case.timeline() if policy.period <= period]
-        return in_force[-1] if in_force else case
+
+def _rules_in(case: Scenario, period: int) -> Scenario:
+    in_force = [rules for policy, rules in case.timeline() if policy.period <= period]
+    return in_force[-1] if in_force else case
+
+
+def _by_label(rules: Scenario) -> dict[str, Control]:
+    return {control.label: control for group in controls(rules).values() for control in group}
 
 
 def _is_rule(key: str) -> bool:

@@ -10,8 +10,8 @@ from ...agents.customers import Consumer
 from ...agents.money import symbol
 from ...agents.world import World
 from ...environment.arrays import FloatArray
-from ...markets.charges import PARTIES
-from ...markets.local_trade import limit_prices
+from ...markets.charges import PARTIES, VolumetricCharge
+from ...markets.local_trade import limit_prices, part_of, terms_of_part
 from ...markets.usage import Usage
 from ..charts import COLOURS, INK, KIND_COLOURS, figure
 from ..section import listed, number
@@ -25,9 +25,11 @@ def portrait(customer: Consumer) -> str:
     bus = world.feeder.buses[cohort.buses[customer.row]]
     owned = _equipment(customer.pv_kwp, customer.battery_kwh)
     use_kwh = cohort.demand_totals_kwh[customer.row]
-    return f"A {customer.kind} at bus {bus}. It uses {use_kwh:,.0f} kWh a period" + (
-        f" and owns {owned}." if owned else "."
-    )
+    words = f"A {customer.kind} at bus {bus} that uses {use_kwh:,.0f} kWh a period"
+    words += f" and owns {owned}." if owned else "."
+    if customer.statement and (lost_kwh := customer.statement.allocated_losses_kwh):
+        words += f" It is allocated {number(lost_kwh, 2 * (abs(lost_kwh) < 10))} kWh of losses."
+    return words
 
 
 def reasoning(customer: Consumer) -> str:
@@ -76,12 +78,12 @@ def _equipment(pv_kwp: float, battery_kwh: float) -> str:
 
 
 def itemised_bill(customer: Consumer) -> pd.DataFrame | None:
-    """The lines of its last bill that are not zero, and their total."""
+    """Its last bill, without the lines that are zero for everyone."""
     if customer.statement is None:
         return None
     world = customer.model
     at, ledger = world.customers.index(customer), world.ledger
-    lines = [(name, each[at]) for name, each in ledger.lines.items() if abs(each[at]) > NOTHING]
+    lines = [(name, each[at]) for name, each in ledger.lines.items() if each.any()]
     rows = [(name, number(amount, 2)) for name, amount in (*lines, ("Total", ledger.total[at]))]
     return pd.DataFrame(rows, columns=["Last bill", symbol(world.rules.tariff.currency)])
 
@@ -130,6 +132,11 @@ def price_chart(customer: Consumer, day: int) -> go.Figure:
         signals = replace(world.signals, due_on_local_trade=dict.fromkeys(PARTIES, 0.0))
         unused = Usage(world.calendar, np.zeros((1, len(world.calendar))))
         buy, sell = (side.by_interval for side in limit_prices(tariff, unused, signals))
+        on_exports = [
+            c for c in tariff.charges if isinstance(c, VolumetricCharge) and c.basis == "exports"
+        ]
+        terms = terms_of_part(part_of(tariff, on_exports), world.calendar, signals)
+        sell = sell + terms.export_per_kwh / world.calendar.weights
         traces = [
             _steps(customer, day, "Import", buy, {"color": COLOURS[1]}),
             _steps(customer, day, "Export", sell, {"color": COLOURS[0], "dash": "dash"}),

@@ -1,4 +1,4 @@
-<!-- The event log, newest first. -->
+<!-- The event log. -->
 <template>
   <ol class="log">
     <li v-for="(event, index) in rows" :class="{ policy: event.event === 'policy' }">

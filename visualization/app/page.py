@@ -11,9 +11,9 @@ import solara
 from reacton import ipyvuetify
 from reacton.core import Element
 
-from ..spiral import SERIES
 from . import SOURCE_VARIABLE
 from .screen import Data, Tab
+from .trends import TITLES
 from .visit import Action, Visit
 from .widgets import Download, Field, Log, Plot, Table
 
@@ -80,7 +80,7 @@ class Arrangement:
         names = [(source, Path(source).name) for source in screen["sources"]]
         return [
             self.choice("Scenario", screen.get("source"), names, visit.open),
-            self.field(visit.open, "Your own file", "text", "", hint="Path, then Enter"),
+            self.field(visit.open, "Own file", "text", "", hint="Path, then Enter"),
         ]
 
     def sidebar(self) -> Element:
@@ -124,11 +124,9 @@ class Arrangement:
         return _box("main", top, _box("figures", *figures), content)
 
     def overview(self, panels: Data) -> Element:
-        titles = [(column, title) for column, (title, _, _) in SERIES.items()]
-
-        def chart(position: int, column: str, figure: str) -> Element:
-            choose = partial(self.visit.view.series.__setitem__, position)
-            picker = self.choice(f"Chart {position + 1}", column, titles, choose, bare=True)
+        def chart(position: int, name: str, figure: str) -> Element:
+            choose = partial(self.visit.view.charts.__setitem__, position)
+            picker = self.choice(f"Chart {position + 1}", name, TITLES.items(), choose, bare=True)
             return _panel([picker], Plot(figure=figure))
 
         story = (

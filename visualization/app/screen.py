@@ -6,23 +6,21 @@ from typing import Any, Literal
 import pandas as pd
 import plotly.graph_objects as go
 
-from ...agents.money import money
+from ...agents.money import money, symbol
 from ...scenarios import collectors
-from ..charts import GREY
 from ..feeder import Colouring, feeder_diagram
 from ..report import sections_of
 from ..section import number
-from ..spiral import SERIES, series_chart
 from . import inspector
 from .classroom import headcount
 from .experiment import PINNED, THIS_RUN, Experiment
+from .trends import live_chart, periods_table, telling_charts
 
 type Tab = Literal["Overview", "Customer", "Report"]
 type Data = dict[str, Any]
 
 MOST_EVENTS = 300
 MOST_CUSTOMERS_LISTED = 500
-FEES = ("volumetric_per_kwh", "capacity_per_kw", "fixed_per_customer")
 # A title and a unit ("¤" stands for money), by column of `periods`.
 FIGURES = {
     "adopters": ("Owners", ""),
@@ -42,8 +40,8 @@ class View:
 
     tab: Tab = "Overview"
     colouring: Colouring = "loading"
-    series: dict[int, str] = field(default_factory=dict)
-    """The column of `periods` in each chart, by its position."""
+    charts: dict[int, str] = field(default_factory=dict)
+    """The name of each chart, by its position."""
     customer: str = ""
     day: int | None = None
     section: str = ""
@@ -51,7 +49,7 @@ class View:
 
 def panels(experiment: Experiment, view: View) -> Data:
     """The data of every panel of the open tab."""
-    periods = _periods(experiment)
+    periods = periods_table(experiment)
     shown: Data = {"figures": _figures(experiment, periods)}
     if view.tab == "Report":
         return shown | {"report": _report(experiment, view)}
@@ -59,7 +57,7 @@ def panels(experiment: Experiment, view: View) -> Data:
     if view.tab == "Customer":
         return shown | {"customer": _customer(experiment, view)}
     charts = _charts(experiment, view, periods)
-    return shown | {"charts": charts, "log": experiment.model.events[: -MOST_EVENTS - 1 : -1]}
+    return shown | {"charts": charts, "log": _log(experiment)}
 
 
 def status(experiment: Experiment) -> str:
@@ -78,18 +76,7 @@ def size_note(experiment: Experiment) -> str:
     if now == whole:
         return ""
     given = "" if experiment.whole.feeder.is_generated else ", on the whole feeder"
-    return f"Classroom size: {now:,} of {whole:,} customers, in proportion{given}."
-
-
-def _periods(experiment: Experiment) -> pd.DataFrame:
-    """This run and the pinned one. Periods yet to come are blank, so that the axes keep still."""
-    model = experiment.model
-    done = pd.DataFrame(model.datacollector.model_vars["figures"], columns=[*SERIES], dtype=float)
-    whole = done.reindex(range(model.case.periods))
-    runs = [whole.assign(period=whole.index + 1, case=THIS_RUN)]
-    if experiment.pinned:
-        runs.append(experiment.pinned.tables["periods"].assign(case=PINNED))
-    return pd.concat(runs, ignore_index=True)
+    return f"Classroom size: {now:,} of {whole:,} customers{given}."
 
 
 def _figures(experiment: Experiment, periods: pd.DataFrame) -> list[Data]:
@@ -101,8 +88,10 @@ def _figures(experiment: Experiment, periods: pd.DataFrame) -> list[Data]:
     def amount(value: float, unit: str) -> str:
         if pd.isna(value):
             return "–"
+        if abs(value) >= 1e7:  # would not fit
+            return f"{value / 1e6:,.1f}M {unit.replace('¤', symbol(currency))}"
         if unit == "¤":
-            return money(value, currency)
+            return money(round(value, 2), currency)
         decimals = 0 if not unit or not 0 < abs(value) < 100 else 1 if abs(value) >= 10 else 2
         return f"{number(value, decimals)} {unit}".strip()
 
@@ -110,8 +99,7 @@ def _figures(experiment: Experiment, periods: pd.DataFrame) -> list[Data]:
         if pinned.empty:
             return ""
         period = min(done or len(pinned), len(pinned))
-        which = "" if period == done or len(pinned) == 1 else f" ({period})"
-        return f"{amount(pinned[column].iloc[period - 1], unit)}{which}"
+        return amount(pinned[column].iloc[period - 1], unit)
 
     return [
         {
@@ -124,48 +112,16 @@ def _figures(experiment: Experiment, periods: pd.DataFrame) -> list[Data]:
 
 
 def _charts(experiment: Experiment, view: View, periods: pd.DataFrame) -> list[Data]:
-    case, charts = experiment.model.case, []
-    for position, default in enumerate(_telling_series(experiment)):
-        column = view.series.get(position, default)
-        chart = series_chart(periods, column, case.tariff.currency).figure
-        if case.periods > 1:
-            chart.update_layout(
-                xaxis_range=[0.5, case.periods + 0.5],
-                shapes=[_policy_mark(period) for period in {p.period for p in case.policies}],
-            )
-        else:
-            chart.update_xaxes(title=None)
-        if periods[column].isna().all():
-            hint = "Nobody fits this" if experiment.periods_done else "Press Play"
-            chart.add_annotation(
-                text=hint, xref="paper", yref="paper", x=0.5, y=0.5, showarrow=False
-            )
-            chart.update_yaxes(showticklabels=False, showgrid=False, range=[0, 1])
-        charts.append({"column": column, "figure": _json(chart)})
-    return charts
+    names = dict(enumerate(telling_charts(experiment))) | view.charts
+    return [
+        {"name": name, "figure": _json(live_chart(experiment, name, periods))}
+        for name in names.values()
+    ]
 
 
-def _policy_mark(period: int) -> Data:
-    line = {"color": GREY, "dash": "dot", "width": 1.5}
-    x = period - 0.5
-    return {"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1, "line": line}
-
-
-def _telling_series(experiment: Experiment) -> list[str]:
-    """Three series that can move in this run."""
-    case = experiment.model.case
-    invests = [group.invests for group in case.customers.values()]
-    shares = [case.dso.shares.get(column.partition("_")[0], 0) for column in FEES]
-    candidates = {
-        "adopters": any(invests) and case.periods > 1,
-        FEES[shares.index(max(shares))]: any(shares),
-        "consumer_bill": not all(invests),
-        "system_cost": any(invests),
-        "peak_kw": True,
-        "losses_kwh": True,
-        "import_kwh": True,
-    }
-    return [column for column, can_move in candidates.items() if can_move][:3]
+def _log(experiment: Experiment) -> list[Data]:
+    """The latest period first, and each period in the order that things happened."""
+    return sorted(experiment.model.events[-MOST_EVENTS:], key=lambda event: -event["period"])
 
 
 def _feeder(experiment: Experiment, view: View) -> Data:

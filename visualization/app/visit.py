@@ -122,6 +122,7 @@ class Visit:
         if not (run := self.experiment):
             return
         self.playing &= run.can_step
+        turned = {control.label for control in run.turned}
         self._screen |= {
             "source": run.source,
             "title": run.scenario.title,
@@ -138,7 +139,7 @@ class Visit:
             "policy_period": run.next_period if run.takes_policies else None,
             "grandfather": run.grandfather if run.can_grandfather else None,
             "controls": {
-                title: [_spec(control, control.label in run.turned) for control in group]
+                title: [_spec(control, control.label in turned) for control in group]
                 for title, group in controls(run.rules).items()
             },
             "tab": self.view.tab,

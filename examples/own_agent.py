@@ -1,0 +1,20 @@
+"""Write a customer of your own: one who is quicker to invest the more neighbours have PV."""
+
+from tarifflab.agents.customers import Consumer
+from tarifflab.scenarios import Scenario, run
+
+
+class Imitator(Consumer):
+    """Once a tenth of the street has PV, any saving is reason enough."""
+
+    def acceptable_cost(self, bill: float) -> float:
+        street = self.model.customers
+        owners = sum(neighbour.pv_kwp > 0 for neighbour in street)
+        return bill if owners >= len(street) / 10 else super().acceptable_cost(bill)
+
+
+street = {"periods": 5, "customers.candidates.count": 20, "customers.consumers.count": 10}
+scenario = Scenario.load("death-spiral", street).only(["VOL"])
+print("Owners in each period")
+print("on their own:", run(scenario).periods["adopters"].tolist())
+print("as imitators:", run(scenario, agents=[Imitator]).periods["adopters"].tolist())

@@ -104,7 +104,7 @@ def _print(summary: dict[str, Any]) -> None:
         "Columns": _some(columns, "\n"),
         "Intervals": f"{summary['intervals']:,} of {summary['interval_minutes']} minutes",
         "Zone": summary["timezone"],
-        "Span": f"{summary['start']} to {summary['end']} ({summary['days']:.4g} days)",
+        "Span": f"{summary['start']} to {summary['end']} ({summary['days']:.4g} d)",
     }
     for flow in ("import", "export", "generation"):
         if (kwh := summary[f"{flow}_kwh"]) is not None:

@@ -94,7 +94,8 @@ def read_meters(path: Path | str, options: ReadOptions = GUESS_ALL) -> Meters:
     if kwh.keys() == {"import", "generation"} and all(c.flow != "import" for c in reading.channels):
         notes.append("Generation is measured apart: the imports are the whole demand, before it.")
     if calendar.years < 1:
-        notes.append(f"The readings cover {calendar.days:.4g} days, which is less than a year.")
+        days = "one day" if calendar.days == 1 else f"{calendar.days:.4g} days"
+        notes.append(f"The readings cover {days}, which is less than a year.")
     columns = dict.fromkeys(
         ColumnRead(c.label, _direction(c), c.unit or "", bool(c.cumulative))
         for c in reading.channels

@@ -178,7 +178,7 @@ def _customer_traces(
                 _points(x[is_kind], y[is_kind]),
                 name=kind,
                 mode="markers+text" if is_few else "markers",
-                text=[text(name) for name in drawn.loc[is_kind, "customer"]],
+                text=[f" <br>{text(name)}" for name in drawn.loc[is_kind, "customer"]],
                 textposition="bottom center",
                 marker={"color": colour, "symbol": KIND_SYMBOLS[kind], "size": 14 if is_few else 8},
                 hovertext=[f"{text(name)}: {kind}" for name in drawn.loc[is_kind, "customer"]],

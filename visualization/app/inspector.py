@@ -37,7 +37,7 @@ def reasoning(customer: Consumer) -> str:
     cohort = customer.cohort
     invested_in = int(cohort.invested_in[customer.row])
     if not cohort.group.invests:
-        return f'It cannot invest: the scenario does not let the group "{cohort.name}".'
+        return f'It cannot invest: in this scenario, the group "{cohort.name}" never does.'
     if deliberation := getattr(customer, "deliberation", None):
         return _weighed(customer, deliberation, invested=bool(invested_in))
     if not any(event["event"] == "investment" for event in customer.model.events):

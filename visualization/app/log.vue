@@ -3,7 +3,7 @@
   <ol class="log">
     <li v-for="(event, index) in rows" :class="{ policy: event.event === 'policy' }">
       <b v-if="!index || rows[index - 1].period !== event.period">Period {{ event.period }}</b>
-      <span class="message">{{ event.message.replace(/(\d) (?=[€$£]|kW)/g, "$1\u00a0") }}</span>
+      <span class="message">{{ event.message }}</span>
     </li>
   </ol>
 </template>

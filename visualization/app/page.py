@@ -85,7 +85,7 @@ class Arrangement:
 
     def sidebar(self) -> Element:
         screen, visit = self.screen, self.visit
-        case, full_size, period = screen["case"], screen["full_size"], screen["policy_period"]
+        case, full_size = screen["case"], screen["full_size"]
         parts = self.scenarios()
         if len(screen["cases"]) > 1:
             choose = partial(visit.choose, full_size=bool(full_size))
@@ -100,9 +100,7 @@ class Arrangement:
             parts.append(
                 self.field(spare, "Owners keep their tariff", "switch", screen["grandfather"])
             )
-        hint = f"A change of rule applies from period {period}. " if period else ""
-        hint += "A new controller or seed starts again." if period else "A change starts a new run."
-        return _box("sidebar", *parts, _text(hint, "hint"))
+        return _box("sidebar", *parts, _text(screen["hint"], "hint"))
 
     def main(self) -> Element:
         screen, panels = self.screen, self.screen["panels"]
@@ -178,7 +176,7 @@ class Arrangement:
             bare=True,
         )
         return _box(
-            "panels",
+            "panels inspector",
             _box("upper", self.feeder(panels["feeder"]), _panel([who], story)),
             _box(
                 "lower day",

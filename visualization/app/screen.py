@@ -1,5 +1,6 @@
 """What the page shows of an experiment, as plain data that no later step can change."""
 
+import re
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -70,6 +71,16 @@ def status(experiment: Experiment) -> str:
     return f"Period {model.period} of {model.case.periods}: {doing}"
 
 
+def hint(experiment: Experiment) -> str:
+    """What turning a control would do now."""
+    if experiment.takes_policies:
+        when = f"A change of rule applies from period {experiment.next_period}."
+        return f"{when} A new seed or battery control starts again."
+    if periods := [policy.period for policy in experiment.rules.policies]:
+        return f"These are the opening rules. This case changes them in period {min(periods)}."
+    return "A change starts a new run."
+
+
 def size_note(experiment: Experiment) -> str:
     """How the run differs from the scenario as it is written, if it does."""
     now, whole = headcount(experiment.model.case), headcount(experiment.whole)
@@ -88,8 +99,8 @@ def _figures(experiment: Experiment, periods: pd.DataFrame) -> list[Data]:
     def amount(value: float, unit: str) -> str:
         if pd.isna(value):
             return "–"
-        if abs(value) >= 1e7:  # would not fit
-            return f"{value / 1e6:,.1f}M {unit.replace('¤', symbol(currency))}"
+        if abs(value) >= 1e6:  # would not fit
+            return f"{value / 1e6:,.2f}M {unit.replace('¤', symbol(currency))}"
         if unit == "¤":
             return money(round(value, 2), currency)
         decimals = 0 if not unit or not 0 < abs(value) < 100 else 1 if abs(value) >= 10 else 2
@@ -121,7 +132,13 @@ def _charts(experiment: Experiment, view: View, periods: pd.DataFrame) -> list[D
 
 def _log(experiment: Experiment) -> list[Data]:
     """The latest period first, and each period in the order that things happened."""
-    return sorted(experiment.model.events[-MOST_EVENTS:], key=lambda event: -event["period"])
+    events = sorted(experiment.model.events[-MOST_EVENTS:], key=lambda event: -event["period"])
+    return [event | {"message": _unbroken(event["message"])} for event in events]
+
+
+def _unbroken(sentence: str) -> str:
+    """No line may end between an amount and its unit."""
+    return re.sub(r"(?<=\d) (?=[€$£]|kW)", "\N{NO-BREAK SPACE}", sentence)
 
 
 def _feeder(experiment: Experiment, view: View) -> Data:
@@ -159,8 +176,8 @@ def _customer(experiment: Experiment, view: View) -> Data:
     return {
         "name": customer.name,
         "names": {each.name: f"{each.name} ({each.kind})" for each in listed},
-        "portrait": inspector.portrait(customer),
-        "reasoning": inspector.reasoning(customer),
+        "portrait": _unbroken(inspector.portrait(customer)),
+        "reasoning": _unbroken(inspector.reasoning(customer)),
         "bill": None if bill is None else _cells(bill),
         "day": day,
         "dates": [f"{date:%a} {date.day} {date:%b}" for date in dates],

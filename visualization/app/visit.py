@@ -14,7 +14,7 @@ from ...scenarios.catalogue import bundled_files
 from .classroom import MOST_CUSTOMERS, headcount
 from .controls import Control, controls
 from .experiment import Experiment
-from .screen import Data, View, panels, size_note, status
+from .screen import Data, View, hint, panels, size_note, status
 
 SECONDS_A_PERIOD = 1.0
 """Playing is no faster than this, so that a class can follow."""
@@ -136,7 +136,7 @@ class Visit:
             "is_pinned": run.pinned is not None,
             "full_size": run.full_size if headcount(run.whole) > MOST_CUSTOMERS else None,
             "size_note": size_note(run),
-            "policy_period": run.next_period if run.takes_policies else None,
+            "hint": hint(run),
             "grandfather": run.grandfather if run.can_grandfather else None,
             "controls": {
                 title: [_spec(control, control.label in turned) for control in group]

@@ -12,7 +12,6 @@ from playwright.sync_api import expect
 
 from tarifflab.scenarios import run
 
-
 PATIENCE_MS = 90_000
 expect.set_options(timeout=PATIENCE_MS)
 

@@ -2,7 +2,6 @@
 
 import sys
 from importlib import import_module
-from importlib.util import find_spec
 
 import typer
 
@@ -32,8 +31,7 @@ def tarifflab() -> None:
 
 
 for name in COMMANDS:
-    if find_spec(f"{__package__}.{name}"):
-        app.command(name)(import_module(f".{name}", __package__).command)
+    app.command(name)(import_module(f".{name}", __package__).command)
 
 
 def main() -> None:

@@ -37,7 +37,7 @@ def command(
         scenario = scenario.only(cases)
     from ..scenarios.running import run
     from ..scenarios.storage import check_destination
-    from ..visualization.report import report
+    from ..visualization.report import html_report
     from ..visualization.summary import summary_table
 
     if folder:
@@ -49,7 +49,7 @@ def command(
         }
         result = run(scenario, workers=workers, progress=lambda case, _: bars.advance(tasks[case]))
     folder = folder or _unused(Path("results") / Path(source).stem)
-    result.save(folder, overwrite=overwrite, pages={"report.html": report(result)})
+    result.save(folder, overwrite=overwrite, pages={"report.html": html_report(result)})
     for note in filter(None, (*result.notes, result.solver_summary)):
         err.print(note, style="dim", soft_wrap=True)
     if json:

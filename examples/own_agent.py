@@ -1,6 +1,6 @@
 """Write a customer of your own: one who is quicker to invest the more neighbours have PV."""
 
-from tarifflab.agents.customers import Consumer
+from tarifflab.agents import Consumer
 from tarifflab.scenarios import Scenario, run
 
 

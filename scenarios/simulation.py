@@ -169,6 +169,11 @@ class Simulation(World):
         self.signals = replace(self.signals, system_load_kw=self.net_load_kw)
         self.ledger = self.operator.settle(self.with_losses(self.bill(), self.allocation))
         self.notes |= dict.fromkeys(self.ledger.notes)
+        if self.tariffs[-1].export.scheme == "net_metering" and self.sums_kwh[1].any():
+            self.note(
+                "Under net metering, the system cost values an export at the retail price that it "
+                "cancels. What the supplier loses by that is not counted, so it looks low."
+            )
         for customer, statement in zip(self.customers, statements(self), strict=True):
             customer.statement = statement
         mean, network = self.ledger.total.mean(), self.ledger.network_charges.mean()

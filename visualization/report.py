@@ -1,18 +1,17 @@
 """The report of a run. Each part adds its sections where the result has something for them."""
 
-from importlib import import_module
 from importlib.metadata import version
-from importlib.util import find_spec
 
 from ..scenarios.result import Result
+from . import ex_post, fuel, grid, impact, market, spiral
 from .page import render
 from .section import Section, Table
 from .summary import headlines, summary_table
 
-PARTS = ("fuel", "ex_post", "market", "spiral", "impact", "grid")
+PARTS = (fuel, ex_post, market, spiral, impact, grid)
 
 
-def report(result: Result) -> str:
+def html_report(result: Result) -> str:
     """The report as a self-contained HTML page."""
     opening, *sections = sections_of(result)
     return render(result.scenario.title, result.scenario.description, opening, sections)
@@ -22,8 +21,7 @@ def sections_of(result: Result) -> list[Section]:
     """The report's sections, from its opening on."""
     table = Table("The last period of each case", summary_table(result))
     opening = Section("What happened", tables=[table], headlines=list(headlines(result)))
-    parts = [import_module(f".{p}", __package__) for p in PARTS if find_spec(f"{__package__}.{p}")]
-    sections = [section for part in parts for section in part.sections(result)]
+    sections = [section for part in PARTS for section in part.sections(result)]
     return [opening, *sections, _about(result)]
 
 

@@ -40,7 +40,8 @@ SERIES = {
     "system_cost": (
         "System cost",
         "¤",
-        "Customers' equipment, energy and taxes, and the DSO's cost.",
+        "Customers' equipment, energy and taxes, and the DSO's cost. Exports count at what the "
+        "tariff pays for them, so a generous export scheme makes it look low.",
     ),
     "peak_kw": ("The feeder's peak", "kW", "The highest net flow, in either direction."),
     "losses_kwh": ("The feeder's losses", "kWh", ""),

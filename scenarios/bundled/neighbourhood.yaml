@@ -34,7 +34,9 @@ tariff:
   export: {scheme: net_metering} # an exported kWh cancels an imported one, fees and all
 
 dso:
-  cost: {per_year: 35000, reinforcement: {}} # the losses come on top
+  cost: # the losses come on top
+    per_year: 35000
+    reinforcement: {max_loading: 0.7} # the DSO keeps 30% of each cable and transformer in reserve
   shares: {volumetric: 0.8, fixed: 0.2}
 
 losses: {rule: imports, billed: true, price_per_kwh: 0.11}

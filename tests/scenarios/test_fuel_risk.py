@@ -7,7 +7,7 @@ from tarifflab.scenarios import Scenario, run
 from tarifflab.scenarios.result import Result
 from tarifflab.scenarios.running import check_inputs
 from tarifflab.visualization import fuel
-from tarifflab.visualization.report import report
+from tarifflab.visualization.report import html_report
 
 STREET = """
 format: 1
@@ -120,7 +120,7 @@ def test_the_report_shows_the_study_also_from_a_saved_folder(thesis, tmp_path):
         assert titles[:2] == ["Where the fuel price may go", "Savings by rate, 1 kWp"]
         assert "Chance of saving less, 6 kWp" in titles
         assert "Years until the discounted savings repay the cost" in titles
-    assert "the chance that a kWh of PV saves less than" in report(thesis)
+    assert "the chance that a kWh of PV saves less than" in html_report(thesis)
 
 
 def test_bills_follow_the_recorded_path_which_cases_share(street):
@@ -190,7 +190,7 @@ def test_users_appraise_their_own_tariff_meter_and_history(street, tmp_path):
     assert risk["at_start_price"].tolist() == pytest.approx([0.002 * prices[-1]] * 2)
     assert risk["pv_to_load"].tolist() == pytest.approx([0.35 / 3] * 2)
     assert result.tables["net_present_value"]["net_present_value"].nunique() == 99
-    assert "Fit to the price history" in report(result)
+    assert "Fit to the price history" in html_report(result)
 
 
 SAVINGS = {"pv_kwp": [1], "target_per_kwh": 0.1}

@@ -3,7 +3,7 @@ from pytest import approx
 
 from tarifflab.scenarios import Result, Scenario, run
 from tarifflab.visualization.ex_post import sections
-from tarifflab.visualization.report import report
+from tarifflab.visualization.report import html_report
 
 
 @pytest.fixture(scope="module")
@@ -27,7 +27,7 @@ def test_a_stored_result_gives_the_same_report(result, tmp_path):
     result.save(tmp_path / "out")
     stored = Result.load(tmp_path / "out")
     assert next(sections(stored)).tables[0].cells.equals(next(sections(result)).tables[0].cells)
-    assert "Typical days" in report(stored)
+    assert "Typical days" in html_report(stored)
 
 
 def test_other_rules_add_nothing(street):

@@ -1,6 +1,6 @@
 from tarifflab.agents.money import money
 from tarifflab.scenarios import run
-from tarifflab.visualization.report import report
+from tarifflab.visualization.report import html_report
 from tarifflab.visualization.summary import headlines
 
 HOSTILE = "</script><img src=x onerror=alert(1)><a href='http://a.b'>x</a>"
@@ -15,7 +15,7 @@ def test_the_opening_is_made_from_the_numbers(street):
 
 def test_the_report_draws_offline_and_names_stay_text(street, browser, tmp_path):
     names = {"title": HOSTILE, "cases": {HOSTILE: {}, "FIX": {"dso.shares": {"fixed": 1}}}}
-    (path := tmp_path / "report.html").write_text(report(run(street(names))), encoding="utf-8")
+    (path := tmp_path / "report.html").write_text(html_report(run(street(names))), encoding="utf-8")
     page, trouble = browser.new_page(), []
     page.on("pageerror", lambda error: trouble.append(error))
     page.on("dialog", lambda dialog: trouble.append(dialog))

@@ -19,7 +19,7 @@ from ...scenarios.result import Result
 from ...scenarios.running import combined, final_tables
 from ...scenarios.scenario import Scenario
 from ...scenarios.simulation import Simulation
-from ..report import report
+from ..report import html_report
 from ..section import listed
 from .classroom import classroom_size
 from .controls import Control, controls
@@ -169,7 +169,7 @@ class Experiment:
         result, archive = self.result(), BytesIO()
         with TemporaryDirectory() as parent, ZipFile(archive, "w", ZIP_DEFLATED) as zipped:
             folder = Path(parent, "results")
-            result.save(folder, pages={"report.html": report(result)})
+            result.save(folder, pages={"report.html": html_report(result)})
             for path in sorted(folder.iterdir()):
                 zipped.write(path, path.name)
         return archive.getvalue()

@@ -1,0 +1,3 @@
+from .report import html_report
+
+__all__ = ["html_report"]

@@ -6,6 +6,7 @@ from operator import attrgetter
 from typing import TYPE_CHECKING, Annotated
 
 import typer
+from rich.padding import Padding
 from rich.text import Text
 
 from ..environment.errors import InputError
@@ -68,7 +69,8 @@ def _print_table(title: str, rows: list[Row]) -> None:
             _, published, computed, kind, verdict, _ = _cells(row, notes)
             figures = line(row.label, published, computed, kind)
             if isinstance(row.published, str):
-                figures = f"  {published}: {computed}  ".ljust(len(line("", "", "", "")))
+                out.print(Padding(f"{published}: {computed}", (0, 2), expand=False))
+                figures = line("", "", "", kind)
             out.print(Text.assemble(figures, (verdict, STYLES[row.verdict])))
     for note, number in notes.items():
         out.print(f"({number}) {note}", style="dim")

@@ -14,6 +14,7 @@ results:
     kind: exact
     source: Tables 13, 15, 17
     published: {SC1: "3.60", SC2: "2.64", SC3: "2.52"}
+    note: Each is the sum of its table's load and no-load losses.
   rule_1:
     quantity: Losses by rule 1 (net energy), kWh
     kind: exact

@@ -1,0 +1,57 @@
+from pathlib import Path
+
+import pytest
+
+from tarifflab.scenarios.catalogue import bundled_files
+from tarifflab.scenarios.published.publications import load_publication, published_scenarios
+from tarifflab.scenarios.published.reproducing import COMPUTATIONS, reproduce
+from tarifflab.scenarios.published.rows import judged
+from tarifflab.scenarios.published.trials import Trials
+
+PAGE = Path(__file__).parents[3] / "docs" / "reproduction.md"
+SMALL = {
+    "death-spiral": {
+        "periods": 2,
+        "calendar": {"start": "2018-06-01", "days": 3},
+        "customers.candidates.count": 4,
+        "customers.consumers.count": 4,
+    },
+    "local-market": {"calendar": {"start": "2018-03-08", "days": 1, "weeks": []}},
+}
+
+
+def test_every_data_file_has_a_bundled_scenario_and_a_computation():
+    assert set(published_scenarios()) == set(COMPUTATIONS) <= set(bundled_files())
+
+
+@pytest.mark.parametrize(
+    ("name", "count", "short"),
+    [
+        ("four-node", 33, []),
+        ("net-metering-losses", 29, []),
+        ("fuel-risk", 86, []),
+        ("ex-post-tariff", 31, ["Below that of 0%", "36.4", "38.2"]),
+    ],
+)
+def test_the_quick_studies_are_reproduced_but_for_their_stated_shortfalls(name, count, short):
+    rows = reproduce(name)
+    assert len({row.quantity + row.printed for row in rows}) == len(rows) == count
+    assert [row.printed for row in rows if row.verdict == "falls short"] == short
+    assert all(row.note for row in rows if not row.ok)
+
+
+@pytest.mark.parametrize("name", SMALL)
+def test_the_long_studies_compute_every_row_also_at_a_small_size(name):
+    publication = load_publication(name)
+    computed = COMPUTATIONS[name](Trials(name, overrides=SMALL[name]), publication)
+    rows = judged(name, publication, computed)
+    assert len(rows) == sum(len(entry.numbers) or 1 for entry in publication.results.values())
+    assert "falls short" in {row.verdict for row in rows}  # so the figures come from the run
+
+
+@pytest.mark.parametrize("name", published_scenarios())
+def test_the_manual_lists_every_entry_with_its_note(name):
+    page = PAGE.read_text("utf-8").replace("\\$", "$")
+    for entry in load_publication(name).results.values():
+        assert entry.quantity in page and entry.note in page
+        assert all(f"| {printed} |" in page for printed in entry.numbers.values())

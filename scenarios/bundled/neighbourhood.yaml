@@ -9,7 +9,7 @@ seed: 1
 periods: 10
 calendar: {start: 2018-01-01, timezone: Europe/Brussels}
 weather: essen
-feeder: {kind: rural, model: ac} # generated, and solved as an AC power flow
+feeder: {kind: rural, design_kw_per_customer: 1, model: ac} # generated; an AC power flow
 
 customers:
   houses: # they own their roofs

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tarifflab.markets.clearing import MECHANISMS, Orders, Trades, matched_pro_rata
+from tarifflab.markets import MECHANISMS, Orders, Trades, matched_pro_rata
 from tarifflab.scenarios import Scenario, run
 
 

@@ -18,7 +18,6 @@ type Conflicts = Iterator[tuple[Keys, str]]
 
 def market_conflicts(scenario: Scenario) -> Conflicts:
     dso, market = scenario.dso, scenario.market
-    yield from _changes_of_rule(scenario)
     if dso.rule in LEADING_RULES:
         yield from _leading(scenario)
         yield from _joint(scenario, f'dso.rule "{dso.rule}"')
@@ -28,16 +27,6 @@ def market_conflicts(scenario: Scenario) -> Conflicts:
             yield ("dso", key), f'it has no effect under "{dso.rule}". Set "rule: leader".'
     if market and market.is_equilibrium:
         yield from _joint(scenario, f'the mechanism "{market.mechanism}"')
-
-
-def _changes_of_rule(scenario: Scenario) -> Conflicts:
-    for index, policy in enumerate(scenario.policies):
-        rules = [scenario.dso.rule, policy.set.get("dso.rule", scenario.dso.rule)]
-        if isinstance(section := policy.set.get("dso"), dict):
-            rules[1] = policy.set.get("dso.rule", section.get("rule"))
-        if rules[0] != rules[1] and any(rule in LEADING_RULES for rule in rules):
-            cause = "a leader or a planner holds for a whole run. Compare them as cases."
-            yield ("policies", index, "set"), cause
 
 
 def _leading(scenario: Scenario) -> Conflicts:

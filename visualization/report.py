@@ -8,7 +8,8 @@ from .page import render
 from .section import Section, Table
 from .summary import headlines, summary_table
 
-PARTS = (fuel, ex_post, market, spiral, impact, grid)
+OVER_TIME = (spiral, impact)
+SPECIAL = (fuel, ex_post, market)
 
 
 def html_report(result: Result) -> str:
@@ -21,7 +22,9 @@ def sections_of(result: Result) -> list[Section]:
     """The report's sections, from its opening on."""
     table = Table("The last period of each case", summary_table(result))
     opening = Section("What happened", tables=[table], headlines=list(headlines(result)))
-    sections = [section for part in PARTS for section in part.sections(result)]
+    # What a run of several periods is about comes first; in a single one it is the background.
+    parts = (*OVER_TIME, *SPECIAL) if result.periods["period"].max() > 1 else (*SPECIAL, *OVER_TIME)
+    sections = [section for part in (*parts, grid) for section in part.sections(result)]
     return [opening, *sections, _about(result)]
 
 

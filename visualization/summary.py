@@ -67,7 +67,10 @@ def headlines(result: Result) -> Iterator[str]:
     if (last["dso_cost"] > 0).any() and (last["dso_balance"].abs() >= 0.5).any():
         yield _sentence(f"the DSO's account closes at {_span(last['dso_balance'], amount)}")
     if len(last) > 1 and amount(last["system_cost"].min()) != amount(last["system_cost"].max()):
-        yield _sentence(f"the cost of the whole system is {_span(last['system_cost'], amount)}")
+        yield _sentence(
+            f"the cost of the whole system is {_span(last['system_cost'], amount)}"
+            ", with exports counted at what the tariff pays for them"
+        )
     policies = result.events.loc[result.events["event"] == "policy"]
     for (period, message), rows in policies.groupby(["period", "message"], sort=False):
         cases = f", under {listed(rows['case'].tolist())}" if len(last) > 1 else ""

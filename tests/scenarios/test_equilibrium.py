@@ -169,7 +169,7 @@ FALLING = [{"up_to": 10, "per_kwh": 0.2}, {"per_kwh": 0.1}]
         ({"dso.shares": {"fixed": 1}}, "ties each fee"),
         ({"tariff.charges": [WHOLESALE | {"to": "dso"}]}, "sets all the DSO's fees"),
         ({"dso.rule": "forecast_only"}, "dso.link: it has no effect"),
-        ({"policies": [{"period": 1, "set": {"dso.rule": "planner"}}]}, "a whole run"),
+        ({"policies": [{"period": 1, "set": {"dso.rule": "planner"}}]}, "as cases"),
     ],
 )
 def test_what_has_no_equilibrium_is_refused_before_the_run(overrides, message):

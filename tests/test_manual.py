@@ -1,0 +1,73 @@
+"""The manual, run as a reader would. The slow part is `make test-manual`."""
+
+import os
+import re
+import runpy
+import shutil
+import subprocess
+import sys
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+LAYERS = ["environment", "markets", "agents", "scenarios", "visualization"]
+
+
+def runnable(page):
+    blocks = BLOCK.findall(page.read_text("utf-8"))
+    return [(language, code) for language, code in blocks if language in ("sh", "python")]
+
+
+@pytest.fixture
+def as_reader(tmp_path):
+    """Run a command in a folder that holds a copy of the examples."""
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    path = os.pathsep.join((str(Path(sys.executable).parent), os.environ["PATH"]))
+
+    def run(*command):
+        done = subprocess.run(
+            command, cwd=tmp_path, env=os.environ | {"PATH": path}, capture_output=True, text=True
+        )
+        assert done.returncode == 0, f"{command[-1]}\n{done.stderr[-3000:]}"
+
+    return run
+
+
+@pytest.mark.manual
+@pytest.mark.parametrize("page", list(filter(runnable, PAGES)), ids=lambda page: page.name)
+def test_a_pages_commands_and_code_run(page, as_reader):
+    for language, code in runnable(page):
+        as_reader(*(("bash", "-ec") if language == "sh" else ("python", "-c")), code)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_files_and_headings_that_exist(page):
+    for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if anchor:
+            headings = re.findall(r"^#+ (.*)$", target.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+def test_the_reference_and_the_schema_are_current():
+    for path, text in runpy.run_path(ROOT / "docs" / "reference.py")["files"]().items():
+        assert path.read_text("utf-8") == text, "run `make reference`"
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_the_public_names_are_those_that_the_manual_lists(layer):
+    manual = (ROOT / "docs" / "architecture.md").read_text("utf-8")
+    listed = re.findall(r"`(\w+)`", re.search(rf"^\| `tarifflab.{layer}` \|(.*)", manual, re.M)[1])
+    package = import_module(f"tarifflab.{layer}")
+    assert sorted(listed) == sorted(package.__all__)
+    assert all(getattr(package, name) for name in listed)
+
+
+def test_the_manual_and_the_examples_import_only_public_names():
+    for path in [*PAGES, *(ROOT / "examples").rglob("*.py")]:
+        assert not re.search(r"from tarifflab\.\w+\.", path.read_text("utf-8")), path

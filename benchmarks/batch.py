@@ -1,7 +1,7 @@
 """Batches: two workers against one, and the coordinator's memory from 100 to 1,000 runs.
 
 Each batch is the whole command, in a process of its own. The first ratio is of elapsed times, so it
-needs two idle cores.
+needs two idle cores. It includes some seconds of start-up, which weigh more in a shorter batch.
 """
 
 import json
@@ -53,9 +53,9 @@ def measured(definition: dict[str, Any], workers: int) -> tuple[float, int, byte
 
 def speed() -> bool:
     measured(sweep(10, 1, 1), workers=1)  # compiles the solver, if need be
-    study = sweep(100, 20, 4)
+    study = sweep(100, 40, 6)
     (one, _, serial), (two, _, parallel) = (measured(study, workers) for workers in (1, 2))
-    print(f"80 runs of 600 customers and 10 years: {one:.1f} s on one worker, {two:.1f} s on two")
+    print(f"240 runs of 600 customers and 10 years: {one:.1f} s on one worker, {two:.1f} s on two")
     if serial != parallel:
         sys.exit("The two batches differ.")
     return verdict("two workers over one", one / two, at_least=1.7)

@@ -29,7 +29,7 @@ def command(
 ) -> None:
     """Run a sweep of values, cases and seeds. Exits with 1 if a run fails."""
     from ..scenarios.batches.running import batch
-    from ..visualization.batch import causes, means_table, report
+    from ..visualization.batch import batch_report, causes, means_table
 
     bars = progress_bars()
     task = bars.add_task("Runs", total=None)
@@ -51,7 +51,13 @@ def command(
 
     try:
         result = batch(
-            sweep, folder, workers, scheduler, overwrite=overwrite, progress=progress, report=report
+            sweep,
+            folder,
+            workers,
+            scheduler,
+            overwrite=overwrite,
+            progress=progress,
+            report=batch_report,
         )
     except KeyboardInterrupt:
         err.print("Stopped. Finished runs are kept: the same command resumes the batch.")

@@ -19,7 +19,7 @@ MOST_LINES = 10
 INTERVAL = f"{CONFIDENCE:.0%} confidence interval"
 
 
-def report(batch: Batch) -> str:
+def batch_report(batch: Batch) -> str:
     """The report as a self-contained HTML page."""
     sections = [*_failures(batch)]
     if len(batch.failed) < len(batch.runs):

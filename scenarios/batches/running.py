@@ -35,7 +35,7 @@ def batch(
     The same call again resumes. It uses `workers` cores, by default all, or else the Dask cluster
     at `scheduler`; neither changes the result. A run that fails is listed in `Batch.failed`.
     `overwrite` discards stored runs that are no longer part of the sweep. `report` makes
-    `report.html`, as `tarifflab.visualization.batch.report` does.
+    `report.html`, as `tarifflab.visualization.batch_report` does.
     """
     definition, document = read_sweep(sweep)
     with _performer(workers, scheduler) as perform:

@@ -6,10 +6,17 @@ import runpy
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
 import pytest
+
+from tarifflab.agents.group import Group
+from tarifflab.environment.documents import parse_document
+from tarifflab.markets import Tariff
+from tarifflab.scenarios import Scenario
+from tarifflab.scenarios.batches.sweep import Sweep
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -71,3 +78,23 @@ def test_the_public_names_are_those_that_the_manual_lists(layer):
 def test_the_manual_and_the_examples_import_only_public_names():
     for path in [*PAGES, *(ROOT / "examples").rglob("*.py")]:
         assert not re.search(r"from tarifflab\.\w+\.", path.read_text("utf-8")), path
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_yaml_examples_fit_the_schema(page):
+    for language, code in BLOCK.findall(page.read_text("utf-8")):
+        if language != "yaml":
+            continue
+        document = replace(parse_document(code, page.name), needs_files=False)
+        data = document.data
+        if isinstance(data, list):
+            model, data = Tariff, {"charges": data}
+        elif "vary" in data:
+            model, data = Sweep, {"scenario": "death-spiral"} | data
+        elif data.keys() <= Tariff.model_fields.keys():
+            model, data = Tariff, {"charges": []} | data
+        elif data.keys() <= Group.model_fields.keys():
+            model = Group
+        else:
+            model, data = Scenario, {"format": 1, "tariff": "flat", "customers": {"a": {}}} | data
+        assert replace(document, data=data).validate(model)

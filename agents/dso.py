@@ -120,10 +120,10 @@ class DSO(Agent["World"]):
                 '"balancing_account", or fewer periods.'
             )
         shares = {name: regulation.shares[name] for name, amount in raised.items() if amount > 0}
+        has_payers = any(shares.values())
         for name in sorted(name for name in raised.keys() - shares if regulation.shares[name]):
-            world.note(
-                f'While nobody owed the DSO\'s "{name}" fee, its other fees took that share.'
-            )
+            outcome = "its other fees took that share" if has_payers else "it raised nothing"
+            world.note(f'While nobody owed the DSO\'s "{name}" fee, {outcome}.')
         if needed < 0:
             world.note("While the DSO had more than it needed, its fees were zero, not negative.")
         per_share = max(needed, 0) / (sum(shares.values()) or 1)

@@ -57,7 +57,7 @@ class Technology(Settings):
 
     def price_index(self, period: int) -> float:
         """Prices in `period` (the first is 1) over the listed ones."""
-        return self.price_level * (1 - self.price_fall_per_period * (period - 1))
+        return self.price_level * max(1 - self.price_fall_per_period * (period - 1), 0)
 
     def offer(self, period: int, years: float) -> tuple[Asset, Asset]:
         """PV and batteries as sold in `period`, with the costs that fall on `years` of use."""

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
+from functools import cache
+from importlib.resources import files
 from pathlib import Path
 
 import numpy as np
@@ -89,6 +91,14 @@ def load_weather(
     if source in WEATHER_NAMES:
         return replace(weather, description=f"{description}, as a stand-in for local weather.")
     return weather
+
+
+@cache
+def is_southern(timezone: str) -> bool:
+    """Whether the zone's main city lies south of the equator, by the tz database's own table."""
+    table = (files("tzdata") / "zoneinfo" / "zone.tab").read_text("utf-8")
+    rows = (line.split("\t") for line in table.splitlines() if not line.startswith("#"))
+    return any(zone == timezone and place.startswith("-") for _, place, zone, *_ in rows)
 
 
 def _read(source: str | Path) -> WeatherRecord:

@@ -29,12 +29,7 @@ def conflicts(scenario: Scenario) -> Conflicts:
     counts = [1 if group.count is None else group.count for group in scenario.customers.values()]
     if cause := beyond_limits(sum(counts), scenario.calendar.intervals):
         yield ("customers",), cause
-    if scenario.technology.price_index(scenario.periods) < 0:
-        yield (
-            ("technology", "price_fall_per_period"),
-            f"prices would be negative by period {scenario.periods}. "
-            f"Use at most {1 / (scenario.periods - 1):.3g}, or fewer periods.",
-        )
+    yield from _falling_prices(scenario)
     yield from _fees(scenario)
     yield from _ex_post(scenario)
     yield from fuel_conflicts(scenario)
@@ -66,6 +61,17 @@ def beyond_limits(customers: int, intervals: int) -> str | None:
             f"{MOST_CUSTOMER_INTERVALS:,}. Use fewer customers or a longer step."
         )
     return None
+
+
+def _falling_prices(scenario: Scenario) -> Conflicts:
+    can_buy = any(group.invests and group.count != 0 for group in scenario.customers.values())
+    if can_buy and scenario.technology.price_fall_per_period * (scenario.periods - 1) > 1:
+        most = 10_000 // (scenario.periods - 1) / 10_000  # rounded down, so that it passes
+        yield (
+            ("technology", "price_fall_per_period"),
+            f"prices would be negative by period {scenario.periods}. "
+            f"Use at most {most:g}, or fewer periods.",
+        )
 
 
 def _fees(scenario: Scenario) -> Conflicts:

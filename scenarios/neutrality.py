@@ -37,3 +37,12 @@ def revenue_neutral(world: World, reference: Tariff) -> Tariff:
     news = f"All charges are scaled by {factor:.4f}, to raise the same {world.money(target)}."
     world.log("Regulator", "scaling", news)
     return tariff(factor)
+
+
+def still_scaled(written: Tariff, in_force: Tariff, amended: Tariff) -> Tariff:
+    """`amended`, in which the charges that it leaves as `written` stay as they are `in_force`."""
+    charges = (
+        in_force.charges[written.charges.index(charge)] if charge in written.charges else charge
+        for charge in amended.charges
+    )
+    return amended.model_copy(update={"charges": tuple(charges)})

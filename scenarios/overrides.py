@@ -4,8 +4,9 @@ A dotted key (`dso.shares`) replaces the value at that place. A plain key with a
 merges, down to the leaves. An item of a list is reached by its `name`, or its position from 0.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from difflib import get_close_matches
 from typing import Any
 
 from ..environment.documents import Document, Keys, parse_document
@@ -66,6 +67,8 @@ def _reach(holder: Any, dotted: str, place: str) -> tuple[Any, Keys]:
         name = max(fits, key=len, default=dotted.partition(".")[0])
         if not fits and isinstance(holder, list):
             raise InputError(f'{place}: the list has no item "{name}". {suggest(name, known)}')
+        if not fits and name != dotted and path in (["customers"], ["cases"]):
+            _refuse_misspelt(path[0], name, known, place)
         path.append(key := known.get(name, name))
         if name == dotted:
             return holder, tuple(path)
@@ -74,6 +77,15 @@ def _reach(holder: Any, dotted: str, place: str) -> tuple[Any, Keys]:
         holder, dotted = holder[key], dotted[len(name) + 1 :]
         if not isinstance(holder, dict | list):
             raise InputError(f'{place}: "{name}" is a single value, with no "{dotted}" in it.')
+
+
+def _refuse_misspelt(section: str, name: str, known: Iterable[str], place: str) -> None:
+    """Users choose these names, so a slip would add a group or a case instead of changing one."""
+    if get_close_matches(name.lower(), [each.lower() for each in known], cutoff=0.85):
+        raise InputError(
+            f'{place}: "{section}" has no "{name}". {suggest(name, known)} '
+            f"To add it, give all of {section}.{name} at once."
+        )
 
 
 def _keys_by_name(holder: dict[str, Any] | list[Any]) -> dict[str, Any]:
@@ -92,8 +104,13 @@ def differences(before: Overrides, after: Overrides, prefix: str = "") -> dict[s
     found: dict[str, Any] = {}
     for key, new in after.items():
         old = before.get(key)
-        if isinstance(old, dict) and isinstance(new, dict) and old.keys() <= new.keys():
+        if isinstance(old, dict) and isinstance(new, dict) and _is_reachable(old, new):
             found |= differences(old, new, f"{prefix}{key}.")
         elif new != old or key not in before:
             found[f"{prefix}{key}"] = new
     return found
+
+
+def _is_reachable(old: dict[str, Any], new: dict[str, Any]) -> bool:
+    """Dotted keys can neither remove a key, nor add one whose own name holds a dot."""
+    return old.keys() <= new.keys() and not any("." in key for key in new.keys() - old.keys())

@@ -1,9 +1,10 @@
 """From a scenario's groups to customers with demand, sun and a place on the feeder."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
-from itertools import cycle, islice
+from functools import cache
+from itertools import chain, cycle, islice
 
 import numpy as np
 
@@ -17,10 +18,13 @@ from ..environment.grid import Feeder, build_feeder
 from ..environment.pv import pv_kwh_per_kwp
 from ..environment.series import read_meters, read_pv
 from ..environment.streams import stream
-from ..environment.weather import load_weather
+from ..environment.weather import Weather, is_southern, load_weather
 from .conflicts import beyond_limits
 from .period import Period
 from .scenario import Scenario
+
+type Weathers = Callable[[str], Weather]
+"""Gives the weather of a bundled name or a file."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,7 @@ class Census:
 
     def __init__(self) -> None:
         self._profiles: dict[Hashable, tuple[Profiles, list[str]]] = {}
+        self._weather: Weathers = cache(load_weather)
 
     def population(self, scenario: Scenario) -> Population:
         groups = {name: group for name, group in scenario.customers.items() if group.count != 0}
@@ -45,7 +50,7 @@ class Census:
             for name, key in keys.items():
                 with problems.caught(scenario.source.place(("customers", name))):
                     if key not in self._profiles:
-                        self._profiles[key] = _profiles(scenario, name, groups[name])
+                        self._profiles[key] = _profiles(scenario, name, self._weather)
         profiles = {name: self._profiles[key][0] for name, key in keys.items()}
         ids = _unique_ids(profiles)
         feeder, buses = _connect(scenario, groups, ids)
@@ -65,8 +70,8 @@ def _profile_key(scenario: Scenario, name: str, group: Group) -> Hashable:
     )
 
 
-def _profiles(scenario: Scenario, name: str, group: Group) -> tuple[Profiles, list[str]]:
-    period, calendar = scenario.calendar, scenario.calendar.whole()
+def _profiles(scenario: Scenario, name: str, weathers: Weathers) -> tuple[Profiles, list[str]]:
+    group, period, calendar = scenario.customers[name], scenario.calendar, scenario.calendar.whole()
     notes: list[str] = []
     export_kwh = None
     count = 1 if group.count is None else group.count
@@ -81,7 +86,9 @@ def _profiles(scenario: Scenario, name: str, group: Group) -> tuple[Profiles, li
     else:
         demand_kwh = generate_demand(group.demand, calendar, scenario.seed, owners)
         notes.append("Demand that no meter file gives is generated from standard load shapes.")
-    sun = _sun(scenario, group, owners, columns, notes) if group.needs_sun else None
+        if is_southern(period.timezone):
+            notes.append("Generated demand has its winter in January. Give a meter file instead.")
+    sun = _sun(scenario, group, weathers, owners, columns, notes) if group.needs_sun else None
     profiles = Profiles(
         period.simulated(),
         tuple(names),
@@ -128,14 +135,24 @@ def _measured(
 
 
 def _sun(
-    scenario: Scenario, group: Group, owners: list[str], columns: list[str], notes: list[str]
+    scenario: Scenario,
+    group: Group,
+    weathers: Weathers,
+    owners: list[str],
+    columns: list[str],
+    notes: list[str],
 ) -> FloatArray:
     calendar, pv = scenario.calendar.whole(), group.pv
     if pv.daily_kw_per_kwp:
         return _every_day(pv.daily_kw_per_kwp, calendar, len(owners))
     if pv.file is None:
-        weather = load_weather(scenario.weather)
+        weather = weathers(scenario.weather)
         notes.append(weather.description)
+        if weather.latitude > 0 and is_southern(zone := scenario.calendar.timezone):
+            notes.append(
+                f"That weather has its summer in July, but {zone} lies south of the equator. "
+                'Give a "weather" file of the place.'
+            )
         return pv_kwh_per_kwp(weather, pv, calendar, scenario.seed, owners)
     names, kwh_per_kwp = read_pv(pv.file, calendar, pv.read, notes=notes)
     row_of = {name: row for row, name in enumerate(names)}
@@ -186,12 +203,16 @@ def _connect(
     scenario: Scenario, groups: dict[str, Group], ids: dict[str, list[str]]
 ) -> tuple[Feeder, dict[str, IntArray]]:
     counts = [len(each) for each in ids.values()]
-    wanted: list[str | None] = []
-    for group, count in zip(groups.values(), counts, strict=True):
+    wanted: dict[str, list[str | None]] = {}
+    for (name, group), count in zip(groups.items(), counts, strict=True):
         named = group.bus if isinstance(group.bus, tuple) else (group.bus,)
-        wanted += islice(cycle(named or (None,)), count)
-    draws = [stream(scenario.seed, name, "bus").random(len(each)) for name, each in ids.items()]
+        wanted[name] = list(islice(cycle(named or (None,)), count))
+    draws = {name: stream(scenario.seed, name, "bus").random(len(ids[name])) for name in ids}
     with Problems() as problems, problems.caught(scenario.source.place(("feeder",))):
         feeder = build_feeder(scenario.feeder, sum(counts))
-        buses = feeder.place(wanted, np.concatenate(draws).tolist())
-        return feeder, dict(zip(ids, np.split(buses, np.cumsum(counts)[:-1]), strict=True))
+    with Problems() as problems:
+        for name, own in wanted.items():
+            with problems.caught(scenario.source.place(("customers", name, "bus"))):
+                feeder.place(own, draws[name])
+    buses = feeder.place([*chain(*wanted.values())], np.concatenate([*draws.values()]))
+    return feeder, dict(zip(ids, np.split(buses, np.cumsum(counts)[:-1]), strict=True))

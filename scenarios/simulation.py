@@ -20,7 +20,7 @@ from . import collectors
 from .appraising import appraise
 from .books import check_books
 from .fuel import record_fuel, set_fuel_price
-from .neutrality import revenue_neutral
+from .neutrality import revenue_neutral, still_scaled
 from .population import Census
 from .scenario import Policy, Scenario
 from .timetable import Phase, Timetable
@@ -122,8 +122,9 @@ class Simulation(World):
         for policy, rules in self.case.timeline():
             if policy.period != self.period:
                 continue
-            if rules.contract() != self.rules.contract():
-                self.change_tariff(rules.contract(), policy.grandfather)
+            if (amended := rules.contract()) != (written := self.rules.contract()):
+                tariff = still_scaled(written, self.contracts[-1], amended)
+                self.change_tariff(tariff, policy.grandfather)
             self.rules = rules
             news = f"{policy.name.rstrip('.')}."
             if policy.grandfather:
@@ -153,6 +154,13 @@ class Simulation(World):
         news = f"Customers import {import_kwh:,.0f} kWh and export {export_kwh:,.0f} kWh."
         self.log("Customers", "operation", news)
         self.operator.clear()
+        for cohort in self.cohorts:
+            limit_kw = cohort.group.import_limit_kw
+            if limit_kw and cohort.usage.peaks_kw.max() > limit_kw + 1e-4:
+                self.note(
+                    f'Some of "{cohort.name}" draw more than their import limit: it binds only '
+                    "those who own PV, a battery or vehicles."
+                )
 
     def end_day(self) -> None:
         self.dso.settle_day(self._timetable.day(self.period, int(self.time)))

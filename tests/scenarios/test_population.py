@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from tarifflab.scenarios import InputError, Result, Simulation, run
+from tarifflab.scenarios import InputError, Result, Simulation, population, run
 
 UTC = {"calendar": {"timezone": "UTC"}}
 
@@ -106,3 +106,45 @@ def test_the_eleven_measured_homes_run_on_the_fast_solver(street, shared_data):
     assert costs.tolist() == approx([1274.103, 996.623, 1085.091], rel=1e-4)
     assert result.periods.problems.sum() > 11
     assert result.periods.cvxpy_problems.sum() == 0
+
+
+QUICK = {"periods": 2, "calendar.days": 1, "customers.candidates.invests": False}
+
+
+def test_a_policy_keeps_the_scaling_of_charges_that_it_leaves_alone(street):
+    today = {"currency": "EUR", "charges": [{"name": "energy", "kind": "energy", "per_kwh": 0.3}]}
+    policy = {"period": 2, "set": {"tariff.export.per_kwh": 0.01}}
+    periods = run(street(QUICK | {"same_revenue_as": today, "policies": [policy]})).periods
+    assert periods.consumer_bill[1] == approx(periods.consumer_bill[0])
+
+
+def test_an_unknown_bus_is_laid_at_the_group_that_names_it(street):
+    with pytest.raises(InputError, match=r"customers\.consumers\.bus: .*no bus"):
+        Simulation(street(QUICK | {"customers.consumers.bus": "nowhere"}))
+
+
+@pytest.mark.parametrize(("zone", "notes"), [("Africa/Johannesburg", 2), ("Europe/Dublin", 0)])
+def test_northern_seasons_in_a_southern_zone_are_noted(street, zone, notes):
+    model = Simulation(street({"calendar.days": 1, "calendar.timezone": zone}))
+    assert sum("winter in" in note or "summer in" in note for note in model.notes) == notes
+
+
+def test_groups_share_one_reading_of_the_weather(street, monkeypatch):
+    reads, load = [], population.load_weather
+    monkeypatch.setattr(population, "load_weather", lambda name: reads.append(name) or load(name))
+    Simulation(street({"calendar.days": 1, "customers.consumers.invests": True}))
+    assert reads == ["essen"]
+
+
+@pytest.mark.parametrize(
+    ("changes", "note"),
+    [
+        ({"customers.consumers.import_limit_kw": 0.1}, "more than their import limit"),
+        (
+            {"customers.candidates.demand": {"daily_kw": [0]}, "customers.consumers.count": 0},
+            "raised nothing",
+        ),
+    ],
+)
+def test_a_limit_or_a_fee_that_has_no_effect_is_noted(street, changes, note):
+    assert any(note in each for each in run(street(QUICK | changes)).notes)

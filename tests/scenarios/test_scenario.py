@@ -123,3 +123,29 @@ def test_an_override_does_not_leak_through_an_alias(street_file):
     street_file.write_text(HEAD + "customers: {a: &same {count: 2}, b: *same}")
     groups = Scenario.load(street_file, {"customers.a.count": 5}).customers
     assert (groups["a"].count, groups["b"].count) == (5, 2)
+
+
+def test_the_price_fall_that_a_refusal_offers_is_accepted(street):
+    with pytest.raises(InputError, match=r"at most 0\.0344,"):
+        street({"periods": 30})
+    street({"periods": 30, "technology.price_fall_per_period": 0.0344})
+
+
+def test_falling_prices_do_not_limit_a_run_in_which_nobody_can_buy(street):
+    scenario = street({"periods": 30, "customers.candidates.invests": False})
+    assert scenario.technology.offer(30, 1)[0].cost_if_built == 0
+
+
+def test_a_misspelt_group_is_refused_but_a_new_one_can_be_added(street):
+    with pytest.raises(InputError, match='Did you mean "consumers"'):
+        street({"customers.consumer.count": 3})
+    added = street({"customers.consumers2": {"count": 3}, "customers.shops.count": 2})
+    assert list(added.customers) == ["candidates", "consumers", "consumers2", "shops"]
+
+
+def test_a_case_that_shares_cost_to_a_dotted_name_is_stored_as_it_is(street, tmp_path):
+    fee = {"name": "no. 1", "kind": "fixed", "amount": 1, "per": "day", "to": "dso"}
+    shares = {"volumetric": 0.5, "no. 1": 0.5}
+    scenario = street({"cases": {"a": {"tariff.charges": [fee], "dso.shares": shares}}})
+    (path := tmp_path / "stored.yaml").write_text(scenario.to_yaml(), encoding="utf-8")
+    assert Scenario.load(path).case("a").dso.shares == shares

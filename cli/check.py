@@ -1,4 +1,4 @@
-from .output import JsonFlag, out, print_json
+from .output import JsonFlag, out, print_json, printable
 from .scenario_options import ScenarioArgument, SetOption, load_scenario
 
 
@@ -20,4 +20,4 @@ def command(source: ScenarioArgument, overrides: SetOption = None, json: JsonFla
         f"Cases: {', '.join(scenario.case_names)}",
         f"Customers: {', '.join(f'{name} ({count:,})' for name, count in counts.items())}",
     ]
-    out.print("\n".join([*lines, *population.notes]), soft_wrap=True)
+    out.print("\n".join(map(printable, [*lines, *population.notes])), soft_wrap=True)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -23,6 +24,11 @@ def print_json(value: Any) -> None:
     print(json.dumps(value, indent=2, allow_nan=False))
 
 
+def printable(name: str) -> str:
+    """A user's name on one line, without the control codes that a terminal would obey."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", name)
+
+
 def warn(message: str) -> None:
     err.print(f"Warning: {message}", style="yellow", soft_wrap=True)
 
@@ -30,14 +36,15 @@ def warn(message: str) -> None:
 def print_table(cells: pd.DataFrame) -> None:
     """Print formatted cells: names in the first column, figures in the rest. None is cut short."""
     from rich import box
+    from rich.cells import cell_len
     from rich.table import Table
 
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 1, 0, 0))
     for index, title in enumerate(cells.columns):
-        width = max(map(len, [*title.split(), *cells[title]]))
+        width = max(map(cell_len, [*title.split(), *map(printable, cells[title])]))
         table.add_column(title, justify="right" if index else "left", width=width, overflow="fold")
     for row in cells.itertuples(index=False):
-        table.add_row(*row)
+        table.add_row(*map(printable, row))
     needed = sum((column.width or 0) + 2 for column in table.columns)
     Console(markup=False, emoji=False, highlight=False, width=max(out.width, needed)).print(table)
 

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from .output import JsonFlag, err, out, print_json, print_table, progress_bars
+from .output import JsonFlag, err, out, print_json, print_table, printable, progress_bars
 from .scenario_options import ScenarioArgument, SetOption, load_scenario
 
 
@@ -44,14 +44,20 @@ def command(
         check_destination(folder, overwrite)
     with progress_bars() as bars:
         tasks = {
-            name: bars.add_task(name, total=scenario.case(name).periods)
+            name: bars.add_task(printable(name), total=scenario.case(name).periods)
             for name in scenario.case_names
         }
-        result = run(scenario, workers=workers, progress=lambda case, _: bars.advance(tasks[case]))
+        try:
+            result = run(
+                scenario, workers=workers, progress=lambda case, _: bars.advance(tasks[case])
+            )
+        finally:  # empty bars would only bury the reason why a run stopped
+            for task in bars.tasks:
+                task.visible = task.completed > 0
     folder = folder or _unused(Path("results") / Path(source).stem)
     result.save(folder, overwrite=overwrite, pages={"report.html": html_report(result)})
     for note in filter(None, (*result.notes, result.solver_summary)):
-        err.print(note, style="dim", soft_wrap=True)
+        err.print(printable(note), style="dim", soft_wrap=True)
     if json:
         return print_json(result.as_json() | {"folder": str(folder)})
     print_table(summary_table(result))

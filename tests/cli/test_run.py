@@ -83,3 +83,19 @@ def test_help_loads_no_heavy_library(tmp_path):
     code = "import sys, tarifflab.cli.main; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True).split()
     assert not {"pandas", "numba", "mesa", "cvxpy", "scipy", "plotly"} & set(loaded)
+
+
+def test_names_cannot_steer_the_terminal(cli, street_file):
+    outcome = cli("check", street_file, "--set", r'cases={"a\e[2J\nb": {}}')
+    assert "Cases: a [2J b\n" in outcome.stdout
+
+
+def test_a_run_that_never_starts_shows_only_its_error(cli, street_file):
+    outcome = cli("run", street_file, "--set", "customers.consumers.bus=nowhere")
+    assert outcome.stderr.strip().startswith("--set: customers.consumers.bus")
+
+
+def test_check_reads_a_utilitys_load_file(cli, street_file):
+    outcome = cli("check", "fuel-risk", "--set", f"utility.load={{file: '{street_file}'}}")
+    assert outcome.code == 2
+    assert "found no rows" in outcome.stderr

@@ -22,7 +22,8 @@ def sections(result: Result) -> Iterator[Section]:
     last = result.summary
     # Of equals the last, as later cases usually have more to show.
     most_loaded = str(last["max_loading"].iloc[::-1].idxmax())
-    is_compared = len(last) <= MOST_CASES_DRAWN and last["max_loading"].any()
+    differ = len(last[["max_loading", "losses_kwh"]].drop_duplicates()) > 1
+    is_compared = differ and len(last) <= MOST_CASES_DRAWN and last["max_loading"].any()
     drawn = result.cases if is_compared else [most_loaded]
     charts = [_diagram(result, case, "loading", wide=len(drawn) == 1) for case in drawn]
     swing = (last[["min_voltage_pu", "max_voltage_pu"]] - 1).abs().max(axis=1).dropna()

@@ -11,6 +11,8 @@ from .charts import bars, colour
 from .section import Chart, Section, Table, numbers
 
 MOST_HEADLINES = 3
+MOST_CASES_ABREAST = 5
+"""With more, a chart by decile needs a whole row."""
 
 
 def sections(result: Result) -> Iterator[Section]:
@@ -22,10 +24,10 @@ def sections(result: Result) -> Iterator[Section]:
     compared = impact.loc[impact["case"].isin(cases[1:] or cases) & impact["mean_change"].notna()]
     if not (compared["winners"].any() or compared["losers"].any()):
         return
-    against = cases[0] if len(cases) > 1 else "period 1"
+    against = f'"{cases[0]}"' if len(cases) > 1 else "period 1"
     colours = {case: colour(index) for index, case in enumerate(cases)}
     cuts = dict(list(compared.groupby("by")))
-    charts = []
+    charts, wide = [], len(cases) > MOST_CASES_ABREAST
     if "decile" in cuts:
         deciles, axis = cuts["decile"], "Decile of consumption (1 uses least)"
         deciles = deciles.assign(losing=100 * deciles["losers"] / deciles["customers"])
@@ -33,8 +35,13 @@ def sections(result: Result) -> Iterator[Section]:
             Chart(
                 "Mean change in cost",
                 _bars(deciles, "mean_change", axis, symbol(currency), colours),
+                wide=wide,
             ),
-            Chart("Customers who lose", _bars(deciles, "losing", axis, "% of the decile", colours)),
+            Chart(
+                "Customers who lose",
+                _bars(deciles, "losing", axis, "% of the decile", colours),
+                wide=wide,
+            ),
         ]
     groups = impact.loc[impact["by"] == "group"]
     if groups["part"].nunique() > 1:
@@ -59,7 +66,7 @@ def _headlines(totals: pd.DataFrame, cases: list[str], currency: str) -> Iterato
         if row["customers"] >= 10:
             when, than = "In the end", "in period 1"
             if len(cases) > 1:
-                when, than = f"Under {row['case']}", f"under {cases[0]}"
+                when, than = f'Under "{row["case"]}"', f'under "{cases[0]}"'
             yield (
                 f"{when}, {row['winners']:,} of {row['customers']:,} customers pay less than "
                 f"{than}, and {row['losers']:,} pay more. For eight in ten, the change lies "

@@ -61,7 +61,7 @@ def _who_pays(result: Result, planned: list[str]) -> Section:
         caption += " A planner splits the grid's cost equally."
     charts = [Chart("Cost per customer", chart(costs, unit), caption, wide=True)]
     for column, title, size in (("pv_kwp", "PV", "kWp"), ("battery_kwh", "Batteries", "kWh")):
-        if sizes[column].any():
+        if sizes[column].gt(0).groupby("group").any().sum() > 1:
             charts.append(Chart(f"{title} by group", chart(sizes[column], size)))
     cells = {"Group": groups} | {
         f"{case}, {unit}": [number(cost) for cost in costs.loc[case].reindex(groups)]

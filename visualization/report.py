@@ -10,6 +10,10 @@ from .summary import headlines, summary_table
 
 OVER_TIME = (spiral, impact)
 SPECIAL = (fuel, ex_post, market)
+KEY = (
+    "The DSO is the grid operator. The consumer bill is the mean over those who, in that case, "
+    "have no PV or battery and cannot invest."
+)
 
 
 def html_report(result: Result) -> str:
@@ -20,7 +24,7 @@ def html_report(result: Result) -> str:
 
 def sections_of(result: Result) -> list[Section]:
     """The report's sections, from its opening on."""
-    table = Table("The last period of each case", summary_table(result))
+    table = Table("The last period of each case", summary_table(result), KEY)
     opening = Section("What happened", tables=[table], headlines=list(headlines(result)))
     # What a run of several periods is about comes first; in a single one it is the background.
     parts = (*OVER_TIME, *SPECIAL) if result.periods["period"].max() > 1 else (*SPECIAL, *OVER_TIME)

@@ -26,7 +26,7 @@ SERIES = {
     "consumer_bill": (
         "Bill of a consumer who cannot invest",
         "¤",
-        "The mean over all such consumers.",
+        "The mean over all such consumers in each case.",
     ),
     "cross_subsidy": (
         "Cross-subsidy from consumers to owners",
@@ -61,12 +61,17 @@ def sections(result: Result) -> Iterator[Section]:
         shown = [column for column in columns if _says_something(periods[column])]
         return [series_chart(periods, column, currency) for column in shown]
 
-    if adoption := charts("adopters", "storsumers", "pv_kwp", "battery_kwh"):
+    # For a single period, the opening's table already holds these figures.
+    adoption = charts("adopters", "storsumers", "pv_kwp", "battery_kwh")
+    if adoption and periods["period"].max() > 1:
         yield Section("PV and batteries", charts=adoption)
     if fees := charts("volumetric_per_kwh", "capacity_per_kw", "fixed_per_customer"):
         yield Section("Network fees", charts=[*fees, *charts("import_kwh")])
-    if result.customers["bill"].any():
-        yield Section("Bills", charts=[*charts("consumer_bill", "cross_subsidy"), *by_kind(result)])
+    bills = charts("consumer_bill", "cross_subsidy")
+    if result.customers["bill"].any() and periods["adopters"].any():
+        bills += by_kind(result)
+    if bills:
+        yield Section("Bills", charts=bills)
     if periods["dso_cost"].any() and (account := charts("dso_revenue", "dso_balance")):
         rest = charts("dso_cost", "system_cost", "peak_kw")
         yield Section("The DSO's account and the whole system", charts=[*account, *rest])

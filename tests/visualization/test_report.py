@@ -1,6 +1,6 @@
 from tarifflab.agents.money import money
 from tarifflab.scenarios import run
-from tarifflab.visualization.report import html_report
+from tarifflab.visualization.report import html_report, sections_of
 from tarifflab.visualization.summary import headlines
 
 HOSTILE = "</script><img src=x onerror=alert(1)><a href='http://a.b'>x</a>"
@@ -27,3 +27,24 @@ def test_the_report_draws_offline_and_names_stay_text(street, browser, tmp_path)
     assert HOSTILE in page.locator(".legendtext").all_text_contents()
     assert page.locator("img, svg a").count() == 0
     assert not trouble
+
+
+def test_the_opening_compares_the_same_customers_in_every_case():
+    result = run("four-node")  # C is a consumer in the first case alone
+    bills = result.customers.query("customer == 'D'").set_index("case").bill
+    assert f"between {money(bills['SC1'], 'USD')} (SC1)" in " ".join(headlines(result))
+
+
+def test_a_comparison_of_tariffs_alone_leaves_out_what_says_nothing(street):
+    changes = {
+        "periods": 1,
+        "calendar.days": 1,
+        "customers.candidates.invests": False,
+        "dso.cost": {},
+        "dso.shares": {},
+        "tariff.charges.energy.to": "dso",
+        "cases": {"a": {}, "b": {}},
+    }
+    opening, feeder, _ = sections_of(run(street(changes)))
+    assert not any("DSO" in column for column in opening.tables[0].cells)
+    assert len(feeder.charts) == 1

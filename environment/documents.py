@@ -15,7 +15,7 @@ from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 
 from .errors import InputError, suggest
-from .text import decode, detect_encoding, read_bytes
+from .text import read_exact_text
 
 MOST_BYTES = 1024 * 1024
 MOST_NESTING = 32
@@ -110,13 +110,7 @@ class Document:
 def read_document(path: Path | str) -> Document:
     """Read a YAML (or JSON) file."""
     path = Path(path)
-    data = read_bytes(path, MOST_BYTES)
-    encoding = detect_encoding(data, str(path))
-    # Beyond western text, a code page is only a guess, and a wrong one would garble names.
-    sure = encoding.startswith("utf") or encoding == "cp1252"
-    return parse_document(
-        decode(data, str(path), encoding if sure else "utf-8"), str(path), path.parent
-    )
+    return parse_document(read_exact_text(path, MOST_BYTES), str(path), path.parent)
 
 
 def parse_document(text: str, name: str, folder: Path = Path()) -> Document:

@@ -51,6 +51,17 @@ def read_text(path: Path | str, limit_bytes: int) -> str:
     return decode(read_bytes(path, limit_bytes), str(path))
 
 
+def read_exact_text(path: Path | str, limit_bytes: int) -> str:
+    """As `read_text`, for files whose names reach the results, where a wrong guess would show.
+
+    Beyond western text, a code page is only a guess, so it is refused.
+    """
+    data, name = read_bytes(path, limit_bytes), str(path)
+    encoding = detect_encoding(data, name)
+    is_sure = encoding.startswith("utf") or encoding == "cp1252"
+    return decode(data, name, encoding if is_sure else "utf-8")
+
+
 def decode(data: bytes, name: str, encoding: str | None = None) -> str:
     """The text in `data`, without a byte-order mark. Messages call the file `name`."""
     encoding = encoding or detect_encoding(data, name)

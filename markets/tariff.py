@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 from ..environment.documents import parse_document, read_document
 from ..environment.errors import InputError, suggest
 from ..environment.settings import Settings
-from ..environment.text import read_text
+from ..environment.text import read_exact_text
 from .charges import CapacityCharge, Charge, FixedCharge, MinimumBill, Vat, VolumetricCharge
 from .export import Export
 from .windows import Holiday
@@ -131,7 +131,7 @@ def load_tariff(source: str | Path) -> Tariff:
     elif not path.exists():
         hint = f" {suggest(str(source), bundled)}" if not path.suffix else " Check the path."
         raise InputError(f"{source}: there is no such file or bundled tariff.{hint}")
-    text = read_text(path, MOST_BYTES)
+    text = read_exact_text(path, MOST_BYTES)
     if (record := find_record(text, str(path))) is not None:
         return from_urdb(record, str(path))
     return read_document(path).validate(Tariff)

@@ -6,7 +6,7 @@ from io import StringIO
 from pathlib import Path
 
 from ..errors import InputError, suggest
-from ..text import read_text
+from ..text import read_exact_text
 from .settings import LineSettings
 
 MOST_BYTES = 20_000_000
@@ -70,7 +70,7 @@ def read_lines(path: Path) -> list[LineSettings]:
 
 def _table(path: Path) -> tuple[str, Row, list[Row]]:
     """The delimiter, the header and the rows below it. Titles and comments are passed over."""
-    text = read_text(path, MOST_BYTES)
+    text = read_exact_text(path, MOST_BYTES)
     for delimiter in ",;\t|":
         reader = csv.reader(
             StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True

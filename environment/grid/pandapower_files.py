@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from ..text import read_text
+from ..text import read_exact_text
 from .feeder import Branch, Feeder, line_rating_kva, transformer_impedance_ohm
 from .settings import FeederSettings
 from .written import lowest_voltage_buses, named_apart
@@ -122,7 +122,7 @@ def _tables(path: Path) -> tuple[defaultdict[str, list[Element]], float]:
     """The network's tables of elements, and its frequency."""
     tables: defaultdict[str, list[Element]] = defaultdict(list)
     try:
-        document = json.loads(read_text(path, MOST_BYTES))
+        document = json.loads(read_exact_text(path, MOST_BYTES))
         network = document.get("_object", document)
         network = json.loads(network) if isinstance(network, str) else network
         for name, table in network.items():

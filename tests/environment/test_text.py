@@ -1,7 +1,7 @@
 import pytest
 
 from tarifflab.environment.errors import InputError
-from tarifflab.environment.text import decode, read_text
+from tarifflab.environment.text import decode, read_exact_text, read_text
 
 
 @pytest.mark.parametrize(
@@ -27,3 +27,12 @@ def test_missing_large_and_folder_paths_each_name_their_cause(tmp_path):
     for name, cause in (("none", "no such file"), ("big", "limit"), ("", "folder")):
         with pytest.raises(InputError, match=cause):
             read_text(tmp_path / name, 10)
+
+
+def test_a_guessed_code_page_is_refused_where_names_reach_the_results(tmp_path):
+    path = tmp_path / "names.txt"
+    path.write_bytes("from,to\nZähler,Forêt\n".encode("cp1252"))
+    assert "Forêt" in read_exact_text(path, 100)
+    path.write_bytes("from,to\nŁódź,Świętokrzyska\n".encode("cp1250"))
+    with pytest.raises(InputError, match=r"names.txt:2: .* Save it as UTF-8"):
+        read_exact_text(path, 100)

@@ -8,13 +8,12 @@ from rich import box
 from rich.table import Table
 from rich.text import Text
 
-from ..environment.errors import InputError, suggest
+from ..environment.errors import InputError
 from .meter_options import with_read_options
 from .output import JsonFlag, out, print_json, warn
 
 if TYPE_CHECKING:
     from ..environment.arrays import FloatArray
-    from ..environment.calendar import Calendar
     from ..environment.series import ReadOptions
     from ..markets.billing import Bills
     from ..markets.tariff import Tariff
@@ -47,13 +46,17 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Itemise the bills of a meter file. With several tariffs, rank them."""
+    from ..environment.series.profiles import read_system_load
     from ..markets.billing import Signals, bill
     from ..markets.tariff import load_tariff
 
     _check_numbers(pv_kwp, fuel_price)
     tariffs = {name: _with_export(load_tariff(name), export, export_price) for name in tariff}
-    usage = _read_usage(meter, options, customer, pv, pv_kwp)
-    load_kw = _read_system_load(system_load, usage.calendar) if system_load else None
+    notes: list[str] = []
+    usage = _read_usage(meter, options, customer, pv, pv_kwp, notes)
+    load_kw = read_system_load(system_load, usage.calendar, notes) if system_load else None
+    for note in notes:
+        warn(note)
     signals = Signals(system_load_kw=load_kw, fuel_price=fuel_price)
 
     statements = []
@@ -101,15 +104,23 @@ def _with_export(tariff: "Tariff", scheme: str | None, price: float | None) -> "
 
 
 def _read_usage(
-    path: Path, options: "ReadOptions", customer: str | None, pv: Path | None, kwp: float | None
+    path: Path,
+    options: "ReadOptions",
+    customer: str | None,
+    pv: Path | None,
+    kwp: float | None,
+    notes: list[str],
 ) -> "Usage":
     import numpy as np
 
-    from ..environment.series import ReadOptions, read_meters, read_pv
+    from ..environment.series import ReadOptions, read_meters
+    from ..environment.series.meters import customer_row
+    from ..environment.series.profiles import read_own_pv
     from ..markets.usage import Usage
 
     meters = read_meters(path, options)
-    notes, calendar, row = list(meters.notes), meters.calendar, _row(path, meters.names, customer)
+    calendar, row = meters.calendar, customer_row(path, meters.names, customer)
+    notes += meters.notes
     imports, exports, generation = (
         None if kwh is None else kwh[row : row + 1]
         for kwh in (meters.import_kwh, meters.export_kwh, meters.generation_kwh)
@@ -119,36 +130,12 @@ def _read_usage(
     if pv:
         if kwp is None:
             raise InputError("--pv is output per kWp. Give the size too, with --pv-kwp.")
-        names, per_kwp = read_pv(pv, calendar, ReadOptions(timezone=calendar.timezone), notes)
-        own = meters.names[row] if len(names) > 1 else None
-        generation = per_kwp[[_row(pv, names, own)]] * kwp
+        clock = ReadOptions(timezone=calendar.timezone, day_first=options.day_first)
+        generation = read_own_pv(pv, meters, row, clock, notes) * kwp
     if generation is not None and exports is None:
         notes.append(f"{path} has no exports, so it is taken as demand that the PV meets first.")
         imports, exports = np.maximum(imports - generation, 0), np.maximum(generation - imports, 0)
-    for note in notes:
-        warn(note)
     return Usage(calendar, imports, exports, generation, None if kwp is None else np.array([kwp]))
-
-
-def _row(path: Path, names: tuple[str, ...], customer: str | None) -> int:
-    if customer is None and len(names) > 1:
-        raise InputError(
-            f"{path}: there are {len(names)} customers. Pass --customer. {suggest('', names)}"
-        )
-    if customer is not None and customer not in names:
-        raise InputError(f'{path}: there is no customer "{customer}". {suggest(customer, names)}')
-    return names.index(customer) if customer else 0
-
-
-def _read_system_load(path: Path, calendar: "Calendar") -> "FloatArray":
-    from ..environment.series import ReadOptions, read_meters
-
-    meters = read_meters(path, ReadOptions(timezone=calendar.timezone)).on(calendar)
-    if meters.import_kwh is None:
-        raise InputError(f"{path}: there is no load here. Give columns time and import_kwh.")
-    for note in meters.notes:
-        warn(note)
-    return meters.import_kwh.sum(axis=0) / calendar.step_hours
 
 
 def _statement(name: str, bills: "Bills", usage: "Usage") -> Statement:

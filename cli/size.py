@@ -26,6 +26,12 @@ def command(
     ] = "death-spiral",
     overrides: SetOption = None,
     solver: Annotated[Solver, typer.Option(help="cvxpy skips the fast solver.")] = Solver.AUTO,
+    customer: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Whom to size, in a file of several.")
+    ] = None,
+    system_load: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The load for coincident peaks.")
+    ] = None,
     json: JsonFlag = False,
 ) -> None:
     """Find the PV and battery that would cost one home least."""
@@ -35,7 +41,14 @@ def command(
 
     rates = load_tariff(tariff)
     answer, notes = size_home(
-        meter, pv, rates, load_scenario(scenario, overrides), options, solver.value
+        meter,
+        pv,
+        rates,
+        load_scenario(scenario, overrides),
+        options,
+        solver.value,
+        customer,
+        system_load,
     )
     for note in notes:
         warn(note)

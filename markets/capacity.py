@@ -88,7 +88,7 @@ def _coincident_weights(
     if signals.system_load_kw is None:
         raise InputError(
             f'The charge "{charge.name}" is on coincident peaks, but the system\'s load is not '
-            "known. Give system_load_kw (--system-load)."
+            "known. Pass --system-load FILE (in Python, `Signals.system_load_kw`)."
         )
     load_kw = by_interval(signals.system_load_kw, calendar, "system_load_kw")
     hour = clock_slots(calendar, 60)

@@ -12,7 +12,9 @@ from ..agents.optimisation import Problem, solve
 from ..agents.optimisation.solving import Solver
 from ..environment.calendar import Calendar
 from ..environment.errors import InputError
-from ..environment.series import Meters, ReadOptions, read_meters, read_pv
+from ..environment.series import Meters, ReadOptions, read_meters
+from ..environment.series.meters import customer_row
+from ..environment.series.profiles import read_own_pv, read_system_load
 from ..markets.billing import Signals, bill
 from ..markets.objective import bill_terms
 from ..markets.tariff import Tariff
@@ -32,21 +34,23 @@ class Sizing(NamedTuple):
 
 
 def size_home(
-    meter: Path, pv: Path, tariff: Tariff, scenario: Scenario, options: ReadOptions, solver: Solver
+    meter: Path,
+    pv: Path,
+    tariff: Tariff,
+    scenario: Scenario,
+    options: ReadOptions,
+    solver: Solver,
+    customer: str | None = None,
+    system_load: Path | None = None,
 ) -> tuple[Sizing, list[str]]:
     """The answer, and notes on it. Costs, limits and the battery are those that the scenario's
     first investing group has in its first period."""
-    meters = _one_year_of_demand(meter, options)
+    meters = _one_year_of_demand(meter, options, customer)
     assert meters.import_kwh is not None
     calendar, notes = meters.calendar, list(meters.notes)
-    names, sun = read_pv(
-        pv,
-        calendar,
-        ReadOptions(timezone=options.timezone, day_first=options.day_first),
-        notes=notes,
-    )
-    if len(names) > 1 and meters.names[0] not in names:
-        raise InputError(f'{pv} has {len(names)} series and none is "{meters.names[0]}". Give one.')
+    clock = ReadOptions(timezone=options.timezone, day_first=options.day_first)
+    sun = read_own_pv(pv, meters, 0, clock, notes)
+    load_kw = read_system_load(system_load, calendar, notes) if system_load else None
     if tariff.currency != scenario.tariff.currency:
         notes.append(
             f"Technology costs in {scenario.tariff.currency} are taken as {tariff.currency}."
@@ -54,15 +58,14 @@ def size_home(
     group = next((each for each in scenario.customers.values() if each.invests), None)
     group = group or Group(invests=True)
     panels, storage = group.offer(scenario.technology, period=1, years=1)
-    signals = Signals(year_repeats=True)
+    signals = Signals(system_load_kw=load_kw, year_repeats=True)
     profiles = Profiles(calendar, meters.names, meters.import_kwh, sun)
     terms = bill_terms(tariff, calendar, signals, group.most_kwh(profiles, panels, storage))
-    sun_row = names.index(meters.names[0]) if len(names) > 1 else 0
     problem = Problem(
         str(meter),
         calendar,
         meters.import_kwh[0],
-        sun[sun_row],
+        sun[0],
         terms,
         panels,
         storage,
@@ -90,15 +93,19 @@ def size_home(
     return sizing, list(dict.fromkeys(notes))
 
 
-def _one_year_of_demand(meter: Path, options: ReadOptions) -> Meters:
+def _one_year_of_demand(meter: Path, options: ReadOptions, customer: str | None) -> Meters:
     meters = read_meters(meter, options)
-    if len(meters.names) > 1:
-        raise InputError(f"{meter} holds {len(meters.names)} meters. Choose one with --column.")
-    if meters.import_kwh is None or (meters.export_kwh is not None and meters.export_kwh.any()):
+    row = customer_row(meter, meters.names, customer)
+    if meters.import_kwh is None or (
+        meters.export_kwh is not None and meters.export_kwh[row].any()
+    ):
         raise InputError(
             f"{meter} holds exports, so the demand behind it is unknown. Give gross demand."
         )
-    calendar = meters.calendar
+    calendar, names = meters.calendar, (meters.names[row],)
+    meters = Meters(
+        calendar, names, meters.import_kwh[[row]], notes=meters.notes, origin=meters.origin
+    )
     if calendar.years < 1:
         raise InputError(
             f"{meter} covers {calendar.days:.0f} days. Sizing needs a whole year of data."

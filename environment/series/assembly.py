@@ -37,12 +37,19 @@ class Reading:
     """A file's channels, with the calendar that they share."""
 
     def __init__(
-        self, path: Path, quantity: Quantity, options: ReadOptions, fallback_zone: str | None = None
+        self,
+        path: Path,
+        quantity: Quantity,
+        options: ReadOptions,
+        fallback_zone: str | None = None,
+        may_be_padded: bool = True,
     ) -> None:
         self.source, self.quantity, self.options = str(path), quantity, options
         self.findings = Findings()
         channels = read_channels(path, quantity, options, self.findings)
-        self.clock: Clock = choose_clock(channels, options, fallback_zone, self.findings)
+        self.clock: Clock = choose_clock(
+            channels, options, fallback_zone, self.findings, may_be_padded
+        )
         # Placings are large and long tables have one for each customer, so only a few are kept.
         self._placing = lru_cache(maxsize=4)(self._place)
         extents = {channel: extent for channel in channels if (extent := self._extent(channel))}

@@ -24,6 +24,8 @@ class Clock:
     """Set if those stamps ignore clock changes."""
     is_local: bool = True
     """False if `zone` is only the offset of the stamps, and people may live by another clock."""
+    is_padded: bool = False
+    """Wall-clock stamps with 24 hours every day: the hour that was skipped is empty or zero."""
 
 
 @dataclass(frozen=True)
@@ -38,9 +40,16 @@ class Instants:
 
 
 def choose_clock(
-    channels: list[Channel], options: ReadOptions, fallback: str | None, findings: Findings
+    channels: list[Channel],
+    options: ReadOptions,
+    fallback: str | None,
+    findings: Findings,
+    may_be_padded: bool = True,
 ) -> Clock:
-    """The clock of a whole reading. `fallback` serves if stamps show changes but name no zone."""
+    """The clock of a whole reading. `fallback` serves if stamps show changes but name no zone.
+
+    Without `may_be_padded`, zeros in an hour that the clocks skipped are readings like any other.
+    """
     files = _of_each_file(channels)
     naive = [times for times in files if np.isnan(times.stamps.offset[times.codes]).any()]
     named = next((times.stamps.zone for times in files if times.stamps.zone), None)
@@ -74,14 +83,15 @@ def choose_clock(
         stamps = channel.times.stamps
         if len(codes := padding.get(stamps, ())) == 0:
             continue
-        if np.nan_to_num(channel.values[np.isin(channel.times.codes, codes)]).any():
+        values = channel.values[np.isin(channel.times.codes, codes)]
+        if (np.nan_to_num(values) if may_be_padded else ~np.isnan(values)).any():
             when = int(stamps.wall[codes[0]])
             findings.notes.append(
                 f"There are readings around {spell(when)}, in an hour that {named or zone} "
                 "skipped, so the stamps are read as its standard time all year."
             )
             return Clock(zone, standard_offset(named or zone, year_of(when)))
-    return Clock(zone)
+    return Clock(zone, is_padded=any(map(len, padding.values())))
 
 
 def _of_each_file(channels: list[Channel]) -> list[Times]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import FloatArray
 from ..calendar import Calendar
-from ..errors import InputError
+from ..errors import InputError, suggest
 from .alignment import Alignment, on_local_clock
 from .assembly import Reading
 from .channels import Channel, listed
@@ -16,6 +16,8 @@ from .gaps import Filler, Gap
 from .options import GUESS_ALL, ReadOptions, remedy
 
 FLOWS = ("import", "export", "generation")
+_MOST_REGISTERS = 4
+"""So few series may be those of one meter rather than of as many homes."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,10 @@ class Origin:
     duplicates: int = 0
     is_local: bool = True
     """False if the calendar's zone is only the offset that the stamps carried."""
+    is_padded: bool = False
+    """Whether the file keeps wall-clock time with 24 hours every day."""
+    calendar: Calendar | None = None
+    """The file's own, wherever the readings have been moved since."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,6 +99,8 @@ def read_meters(path: Path | str, options: ReadOptions = GUESS_ALL) -> Meters:
         notes.append(f"No imports are given for {listed(without_imports)}: they count as zero.")
     if kwh.keys() == {"import", "generation"} and all(c.flow != "import" for c in reading.channels):
         notes.append("Generation is measured apart: the imports are the whole demand, before it.")
+    if kwh.keys() == {"import"} and not options.columns and len(names) <= _MOST_REGISTERS:
+        notes += _idle_at_night(names, kwh["import"], calendar)
     if calendar.years < 1:
         days = "one day" if calendar.days == 1 else f"{calendar.days:.4g} days"
         notes.append(f"The readings cover {days}, which is less than a year.")
@@ -108,6 +116,8 @@ def read_meters(path: Path | str, options: ReadOptions = GUESS_ALL) -> Meters:
         gaps=tuple(filler.gaps),
         duplicates=reading.findings.duplicates,
         is_local=reading.clock.is_local,
+        is_padded=reading.clock.is_padded,
+        calendar=calendar,
     )
     sentences = (*reading.findings.sentences(), *filler.sentence())
     return Meters(
@@ -119,6 +129,28 @@ def read_meters(path: Path | str, options: ReadOptions = GUESS_ALL) -> Meters:
         sentences,
         origin,
     )
+
+
+def customer_row(path: Path, names: tuple[str, ...], customer: str | None) -> int:
+    """Which of a file's series is that of `customer`. With only one, it need not be named."""
+    if customer is None and len(names) > 1:
+        raise InputError(
+            f"{path}: there are {len(names)} customers. Pass --customer. {suggest('', names)}"
+        )
+    if customer is not None and customer not in names:
+        raise InputError(f'{path}: there is no customer "{customer}". {suggest(customer, names)}')
+    return names.index(customer) if customer else 0
+
+
+def _idle_at_night(names: tuple[str, ...], kwh: FloatArray, calendar: Calendar) -> list[str]:
+    """A home always uses something, so such a series may be exports under an unknown name."""
+    is_night = calendar.minute_of_day < 3 * 60
+    return [
+        f'"{name}" is read as a customer\'s imports, but it is zero every night. If it holds '
+        f"exports, pass {remedy('export_columns', 'NAME')}."
+        for name, own in zip(names, kwh, strict=True)
+        if is_night.any() and own.any() and not own[is_night].any()
+    ]
 
 
 def _direction(channel: Channel) -> str:
@@ -179,7 +211,7 @@ def _has_blanks_for_zeros(series: FloatArray) -> bool:
 
 def _is_net_meter(consumption: FloatArray, generation: FloatArray) -> bool:
     """A home always uses something, but behind a net meter it imports nothing in full sun."""
-    if not (generation > 0).any():
+    if not (generation > 0).any() or consumption.min() < 0:  # signed values hold the exports
         return False
     is_sunny = generation >= np.median(generation[generation > 0])
     is_nil = consumption <= 0.02 * consumption.mean()

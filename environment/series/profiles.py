@@ -1,4 +1,4 @@
-"""Series that go with meter readings: PV output and prices, on the calendar that is asked for."""
+"""Series that go with meter readings: PV output, system load and prices, on any calendar."""
 
 from pathlib import Path
 
@@ -12,6 +12,7 @@ from .alignment import Alignment, in_zone, on_local_clock
 from .assembly import KILO, Reading
 from .channels import listed
 from .gaps import Filler
+from .meters import Meters, Origin, read_meters
 from .options import GUESS_ALL, ReadOptions, remedy
 
 _MOST_KW_PER_KWP = 1.5
@@ -24,13 +25,16 @@ def read_pv(
     calendar: Calendar,
     options: ReadOptions = GUESS_ALL,
     notes: list[str] | None = None,
+    demand: Origin | None = None,
 ) -> tuple[tuple[str, ...], FloatArray]:
     """Names, and PV output in kWh per kWp as `[profiles, intervals]`. Adds to `notes`.
 
-    Days are chosen as in `Meters.on`. A single profile keeps its solar time; a profile for each
-    home keeps its clock time, as the demand measured with it does.
+    Days are chosen as in `Meters.on`. A single profile keeps its solar time. A profile for each
+    home, or one with the same span as the file of `demand`, keeps its clock time as demand does.
     """
-    reading = Reading(Path(path), "pv", options, calendar.timezone)
+    # PV is zero when clocks change, so only the demand beside it can show that rows are padding.
+    may_be_padded = demand is None or demand.is_padded
+    reading = Reading(Path(path), "pv", options, calendar.timezone, may_be_padded)
     kwh, said = _filled(reading, "PV output")
     own = reading.calendar if reading.clock.is_local else on_local_clock(reading.calendar, calendar)
     if (peak := kwh.max() / own.step_hours) > _MOST_KW_PER_KWP or kwh.min() < -0.05:
@@ -38,7 +42,8 @@ def read_pv(
             f"{path}: output runs from {kwh.min() / own.step_hours:.3g} to {peak:.3g} kW, which "
             f"1 kWp cannot give. Divide it by the system's kWp, or check {remedy('unit', 'UNIT')}."
         )
-    alignment = Alignment(own, calendar, str(path), by_sun=len(kwh) == 1)
+    is_together = len(kwh) > 1 or _same_span(reading.calendar, demand and demand.calendar)
+    alignment = Alignment(own, calendar, str(path), by_sun=not is_together)
     kwh = alignment.energies(np.maximum(kwh, 0))
     is_night = (calendar.minute_of_day < 3 * 60) | (calendar.minute_of_day >= 23 * 60)
     if kwh[:, is_night].sum() > 0.05 * kwh.sum():
@@ -48,6 +53,37 @@ def read_pv(
     if notes is not None:
         notes += [*said, *alignment.notes]
     return tuple(reading.customers), kwh
+
+
+def read_own_pv(
+    path: Path, meters: Meters, row: int, options: ReadOptions, notes: list[str]
+) -> FloatArray:
+    """One customer's PV output as `[1, intervals]`: the file's only series, or that of its name."""
+    names, kwh = read_pv(path, meters.calendar, options, notes, meters.origin)
+    if len(names) == 1:
+        return kwh
+    if (name := meters.names[row]) not in names:
+        raise InputError(
+            f'{path}: none of {listed(list(names))} is named like the meter, "{name}". '
+            "Name one so, or give a file with one series."
+        )
+    return kwh[[names.index(name)]]
+
+
+def read_system_load(path: Path, calendar: Calendar, notes: list[str]) -> FloatArray:
+    """The sum of a meter file's imports in kW, as `[intervals]`. Adds to `notes`."""
+    meters = read_meters(path, ReadOptions(timezone=calendar.timezone)).on(calendar)
+    if meters.import_kwh is None:
+        raise InputError(f"{path}: there is no load here. Give columns time and import_kwh.")
+    notes += [note if note.startswith(str(path)) else f"{path}: {note}" for note in meters.notes]
+    return meters.import_kwh.sum(axis=0) / calendar.step_hours
+
+
+def _same_span(one: Calendar, other: Calendar | None) -> bool:
+    return other is not None and (
+        (one.timezone, one.starts[0], len(one) * one.step_minutes)
+        == (other.timezone, other.starts[0], len(other) * other.step_minutes)
+    )
 
 
 def read_prices(

@@ -104,7 +104,18 @@ def _as_asked(
     elif len(inward) > 1 and _are_names([offer.sense.rest for offer in inward]):
         for offer in chosen:
             offer.customer = _name(offer)
+    elif len(chosen) == 1 and not chosen[0].kind:
+        _keep_name(chosen[0], offers)
     return chosen
+
+
+def _keep_name(home: Offer, offers: list[Offer]) -> None:
+    """One home picked from several keeps its name, by which its PV is found."""
+    sense = home.sense
+    alike = [o for o in offers if o.sense.flow == sense.flow and not _is_aside(o)]
+    if _are_names([offer.sense.rest for offer in alike]):
+        is_plain = not (sense.flow or sense.unit or sense.is_value) or sense.rest.isdecimal()
+        home.customer = home.header if is_plain else _name(home)
 
 
 def _narrowed(offers: list[Offer], is_better: Callable[[Offer], object]) -> list[Offer]:
@@ -237,6 +248,7 @@ def _one_reading(offers: list[Offer], table: Table, what: str) -> list[Offer]:
         or sum(o.sense.is_band for o in offers) > 1
     ):
         offers = _narrowed(offers, lambda offer: not offer.sense.is_band)
+    offers = _once_a_band(offers)
     whole = [offer for offer in offers if not offer.sense.is_band]
     if len(whole) > 1:
         plain = _narrowed(whole, lambda offer: not offer.sense.rest)
@@ -245,6 +257,16 @@ def _one_reading(offers: list[Offer], table: Table, what: str) -> list[Offer]:
             raise _several(whole, table, what)
         return plain
     return offers
+
+
+def _once_a_band(offers: list[Offer]) -> list[Offer]:
+    """A band's rows may come a second time, such as after netting. The plain ones are metered."""
+
+    def band(offer: Offer) -> tuple[Column, tuple[str, ...]]:
+        return offer.column, tuple(cell for cell in offer.kind if meaning(cell).is_band)
+
+    plain = {band(offer) for offer in offers if not offer.sense.rest}
+    return [o for o in offers if not (o.sense.rest and band(o)[1] and band(o) in plain)]
 
 
 def _several(offers: list[Offer], table: Table, what: str) -> InputError:

@@ -22,6 +22,7 @@ type _Kind = Literal["stamp", "date", "clock", "count"]
 _ZONE_TITLE = (
     r"(?:\D*(?:time|zeit|zone|heure|tijd)\D*\b)?(?:utc|gmt|ce[s]?t|cet/cest)(?: ?[-+][\d:]+)?\W?"
 )
+_DOTTED = re.compile(r"([01]?\d|2[0-4])(?:\.([0-5][05]?))?")
 _NAMED_ZONES = {
     "cet|cest|mez|mesz": "Europe/Brussels",
     "eet|eest": "Europe/Helsinki",
@@ -82,9 +83,12 @@ def read_times(table: Table, options: ReadOptions, notes: list[str]) -> RowTimes
     kinds: dict[Column, _Kind] = {
         c: kind for c in table.columns if c not in parts and (kind := kind_of(c, c in named))
     }
-    spent = [*kinds, *parts]
+    dotted = {c: clock for c in table.columns if (clock := _dotted_clock(c, c in named))}
+    spent = [*kinds, *parts, *dotted]
+    kinds = {column: kind for column, kind in kinds.items() if column not in dotted}
     if named and not set(named) & set(parts):
         kinds = {column: kind for column, kind in kinds.items() if column in named}
+    kinds |= {clock: "clock" for column, clock in dotted.items() if not named or column in named}
     if len(parts) >= 3 and not {"stamp", "date"} & set(kinds.values()):
         kinds[_joined("{}-{}-{}", parts[:3])] = "date"
     minutes = [c for c in table.columns if is_only(words.MINUTE, c.header) and c.is_numeric]
@@ -115,6 +119,22 @@ def read_times(table: Table, options: ReadOptions, notes: list[str]) -> RowTimes
         stamps.marks = "start" if says(words.START, start[-1].header) else "end"
         stamps.wall -= int(np.nanmin(said[1].second)) * (stamps.marks == "start")
     return RowTimes(stamps, codes, is_valid, start, [*spent, *zones])
+
+
+def _dotted_clock(column: Column, is_named: bool) -> Column | None:
+    """Times of day such as 17.30, which look like numbers, as times."""
+    header, sense = column.header, meaning(column.header)
+    about_time = any(says(w, header) for w in (words.TIME, words.COUNT, words.START, words.END))
+    is_reading = sense.unit or sense.flow or sense.is_value or sense.is_foreign
+    if not (is_named or (about_time and not is_reading)):
+        return None
+    if not all(map(_DOTTED.fullmatch, column.sample)):
+        return None
+    labels, codes = column.coded
+    found = [_DOTTED.fullmatch(label) for label in labels]
+    times = [f"{at[1]}:{at[2] or '':0<2}" if at else "" for at in found]
+    # In decimal hours, half past is .5 and never .3.
+    return Column.of(header, times, codes) if any(t.endswith(":30") for t in times) else None
 
 
 def _date_parts(table: Table) -> list[Column]:

@@ -1,6 +1,6 @@
 """What the words in column names mean, in the main European languages.
 
-Words are lower case without accents; `*` stands for any letters and `_` for a space.
+Words are lower case without accents; `*` stands for any letters and `_` for a space or none.
 """
 
 import re
@@ -17,22 +17,22 @@ type Flow = Literal["import", "demand", "net", "export", "generation"]
 
 def _words(text: str) -> re.Pattern[str]:
     words = sorted(text.split(), key=len, reverse=True)
-    choices = "|".join(re.escape(w).replace(r"\*", "[a-z]*").replace("_", " ") for w in words)
+    choices = "|".join(re.escape(w).replace(r"\*", "[a-z]*").replace("_", " ?") for w in words)
     return re.compile(rf"(?<![a-z])(?:{choices})(?![a-z])")
 
 
 IMPORT = _words("""import* offtake from_grid from_the_grid grid_consumption grid_use* delivered
     purchase* bought withdraw* afname* afgenomen levering geleverd *bezug* bezogen* restverbrauch
     prelev* soutir* achat* consumo_registado pobor* pobran* odber* odjem* uttak uttag kjop kopt
-    osto* ostettu vetelez* inflow
+    osto* ostettu vetelez* inflow forward
     aplus ae_kwh""")
-DEMAND = _words("""consum* consom* usage use used general_supply load demand gc cl *verbruik*
-    *verbrauch* lastgang forbruk* forbrug* forbrukning* *kulutus* zuzyci* spotreb* fogyaszt* poraba
-    potrosnja tarbimine paterin* suvartoj*""")
+DEMAND = _words("""consum* consom* usage use used general_supply general_usage controlled_load
+    load demand gc cl *verbruik* *verbrauch* lastgang forbruk* forbrug* forbrukning* *kulutus*
+    zuzyci* spotreb* fogyaszt* poraba potrosnja tarbimine paterin* suvartoj*""")
 EXPORT = _words("""export* inject* injec* iniezion* inyec* feed_in feedin fed_in to_grid to_the_grid
     grid_feed received return* sold surplus terug* *einspeis* eingespeist* ruckliefer* uberschuss*
     exceden* *vertid* vertido immess* immission* oddan* oddaj* dodavk* *mating inmatning* levert_til
-    salg solgt sald myynti myyty *syotto betapl* outflow
+    salg solgt sald myynti myyty *syotto betapl* outflow reverse
     aminus as_kwh""")
 GENERATION = _words("""generat* generac* generad* gerac* produc* produk* produz* prodott* solar pv
     photovolta* fotovolta* yield gg opwek* opgewekt* *erzeug* ertrag *tuotanto vyrob*
@@ -48,7 +48,7 @@ REGISTER = _words("""cumul* kumul* acumul* register* index *zahlerstand* *zaehle
 BAND = _words("""day night peak offpeak off_peak on_peak shoulder high low normal dal piek dag nacht
     normaal hoog laag jour nuit hp hc pleine* creuse* tag ht nt hochtarif niedertarif punta llano
     valle vazio cheia* ponta natt nat controlled_load cl""")
-NUMBERED_BAND = re.compile(r"\b(?:t|f|l|tarif+|tarief|rate|phase) ?[1-3]\b")
+NUMBERED_BAND = re.compile(r"\b(?:(?:t|f|l|tarif+|tarief|rate|phase) ?[1-3]|phase [abc])\b")
 TOTAL = _words("""*total* totaal sum summe somme suma summa gesamt* einheitstarif razem yhteensa
     i_alt celkem average mean""")
 PRICE = _words("""price* prix preis* *preis prijs *prijs precio* prezz* preco pris *pris hinta cena
@@ -86,9 +86,9 @@ DAY = _words("day tag dag jour dia giorno dzien paiva")
 MINUTE = _words("minute* minuut minuto min")
 NOTHING_USED = _words("""no_consumption geen_verbruik pas_de_consommation aucune_consommation
     kein_verbrauch""")
-_FILLER = _words("""active activ* actief attiva ativa aktiv* wirk* czynna interval* in out en em of
-    the per de du van der grid meter metered measured gemessen* unit units uom einheit eenheid unite
-    unidad mean average avg electric hh half hour hourly kwp sensor""")
+_FILLER = _words("""active activ* actief attiva ativa aktiv* wirk* czynna interval* in out del rec
+    en em of the per de du van der grid meter metered measured gemessen* unit units uom einheit
+    eenheid unite unidad mean average avg electric hh half hour hourly kwp sensor""")
 _UNIT = re.compile(r"(?<![a-z])(?:[km]?wh?|(?:kilo|mega)?watts?(?: ?hours?)?)(?![a-z])|[km]wh\b")
 _OBIS = re.compile(r"(?<![\d.])([1-8])\.(8|9|29)\.(\d)(?![\d.])")
 _LETTERS = str.maketrans({"ø": "o", "æ": "ae", "ł": "l", "€": " eur ", "$": " usd ", "£": " gbp "})
@@ -151,9 +151,9 @@ def meaning(text: str) -> Meaning:
 def _flow(words: str) -> Flow | None:
     if way := re.search(r"\b(?:(to|into)|from) (?:the )?grid\b", words):
         return "export" if way[1] else "import"
-    if (bare := VALUE.sub("", _UNIT.sub("", words)).strip()) == "out":
+    if (bare := VALUE.sub("", _UNIT.sub("", words)).strip()) in ("out", "rec"):
         return "export"
-    if bare == "in" and not re.search(r"\w in \w", words):
+    if bare == "del" or (bare == "in" and not re.search(r"\w in \w", words)):
         return "import"
     imports, exports = IMPORT.search(words), EXPORT.search(words)
     if imports:

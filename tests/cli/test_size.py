@@ -60,3 +60,31 @@ def test_part_of_a_year_is_not_sized_as_a_year(size):
     outcome = size(np.ones(24 * 30), np.zeros(24 * 30))
     assert outcome.code == 2
     assert "covers 30 days" in outcome.stderr
+
+
+def test_naming_the_zone_does_not_part_demand_from_its_pv(size):
+    sun = np.tile(np.repeat([0, 0.4, 0], [8, 8, 8]), 365)
+    plain, zoned = (
+        json.loads(size(2 * sun + 0.01, sun, "--json", *flags).stdout)["annual_cost"]
+        for flags in ([], ["--timezone", "Europe/Brussels"])
+    )
+    assert zoned == approx(plain)
+
+
+@pytest.mark.parametrize("flag", ["--column", "--customer"])
+def test_a_home_among_several_is_sized_with_its_own_pv_against_the_system_peak(cli, tmp_path, flag):
+    time = pd.date_range("2018-01-01", periods=8760, freq="h", name="time")
+    noon = (time.hour == 12) * 1.0
+    pd.DataFrame({"a1": 1 + 5 * noon, "a2": 0.1 + noon}, time).to_csv(tmp_path / "homes.csv")
+    pd.DataFrame({"a1": 0 * noon, "a2": noon / 2}, time).to_csv(tmp_path / "pv.csv")
+    (tmp_path / "tariff.yaml").write_text(
+        "charges: [{name: peak, kind: capacity, per_kw: 900, over: year, coincident_hours: 3}]"
+    )
+    outcome = cli(
+        *("size", tmp_path / "homes.csv", flag, "a2", "--pv", tmp_path / "pv.csv", "--json"),
+        *("--tariff", tmp_path / "tariff.yaml", "--system-load", tmp_path / "homes.csv"),
+        *("--set", "technology.battery.max_kwh=0"),
+    )
+    answer = json.loads(outcome.stdout)
+    assert answer["annual_cost_without"] == approx(900 * 1.1)
+    assert answer["pv_kwp"] == approx(2.2, abs=1e-3)

@@ -67,6 +67,19 @@ def test_the_sun_ignores_clock_changes(home, saved):
     assert set(BRUSSELS.starts[pv[0] > 0].tz_convert("UTC").hour) == {11}
 
 
+@pytest.mark.parametrize("zone", [None, "Europe/Brussels"])
+@pytest.mark.parametrize("at_night_kwh", [0.0, 0.1])
+def test_one_demand_and_one_pv_file_measured_together_stay_together(
+    home, read, saved, zone, at_night_kwh
+):
+    table = home("2018-01-01", 8760)[["time"]]
+    noon = (table.time.dt.hour == 12) * 0.8
+    meters = read(table.assign(import_kwh=noon + at_night_kwh), timezone=zone).on(BRUSSELS)
+    path = saved(table.assign(kwh_per_kwp=noon), "pv.csv")
+    _, pv = read_pv(path, BRUSSELS, ReadOptions(timezone=zone), demand=meters.origin)
+    assert_array_equal(pv > 0.5, meters.import_kwh > 0.5)
+
+
 def test_pv_of_a_whole_system_is_refused(home, saved):
     with pytest.raises(InputError, match="kWp"):
         read_pv(saved(home().rename(columns={"import_kwh": "kwh_per_kwp"})), BRUSSELS)

@@ -31,6 +31,51 @@ def by_day(rows):
 
 
 # Each row is (start, end, imports, exports), in kWh.
+@shape("America/Denver", 60, "ie")
+def delivered_and_received_abbreviated(rows):
+    yield "time,kWh Del,kWh Rec"
+    yield from (f"{s.isoformat()},{i},{x}" for s, _, i, x in rows)
+
+
+@shape("Europe/London", 60, "ie")
+def forward_and_reverse(rows):
+    yield "time,Forward kWh,Reverse kWh"
+    yield from (f"{s.isoformat()},{i},{x}" for s, _, i, x in rows)
+
+
+@shape("Europe/Oslo", 60)
+def lettered_phases(rows):
+    yield "time,Phase A kWh,Phase B kWh,Phase C kWh"
+    yield from (f"{s.isoformat()},{i / 2},{i / 4},{i / 4}" for s, _, i, _ in rows)
+
+
+@shape("Europe/London", 30)
+def words_run_together(rows):
+    yield "time,type,kWh"
+    for s, _, i, _ in rows:
+        yield f"{s.isoformat()},Generalusage,{i / 2}"
+        yield f"{s.isoformat()},Controlledload,{i / 2}"
+
+
+@shape("Europe/Rome", 15)
+def times_with_dots(rows):
+    yield "Data;Ora;Energia prelevata (kWh)"
+    yield from (f"{s:%d/%m/%Y};{s:%H.%M};{comma(i)}" for s, _, i, _ in rows)
+
+
+@shape("Europe/Warsaw", 60, "ie")
+def bands_before_and_after_netting(rows):
+    yield "Data;Strefa;Wartość kWh;Rodzaj"
+    for s, _, i, x in rows:
+        for kwh, kind in (
+            (i, "pobór"),
+            (x, "oddanie"),
+            (max(i - x, 0), "pobrana po zbilansowaniu"),
+            (max(x - i, 0), "oddana po zbilansowaniu"),
+        ):
+            yield f"{s.isoformat()};T{1 + (s.hour < 6)};{comma(kwh)};{kind}"
+
+
 @shape("Europe/London", 30)
 def octopus(rows):
     yield "Consumption (kwh), Estimated Cost Inc. Tax (p), Standing Charge Inc. Tax (p), Start, End"

@@ -305,3 +305,23 @@ def test_mark_that_may_group_thousands_is_asked(read):
     with pytest.raises(InputError, match="--decimal"):
         read(text)
     assert_allclose(read(text, decimal=",").import_kwh[0], [0.328, 1.22, 0.097])
+
+
+def test_one_home_picked_from_several_keeps_its_name(home, read):
+    table = home().assign(a1=0.5, a2=0.7)
+    assert read(table.drop(columns="import_kwh"), columns=("a2",)).names == ("a2",)
+    assert read(table, columns=("import_kwh",)).names == ("meter",)
+
+
+def test_a_customer_that_is_idle_every_night_is_pointed_out(home, read):
+    table = home().rename(columns={"import_kwh": "E1"})
+    notes = read(table.assign(B1=(table.time.dt.hour == 12) * 0.9)).notes
+    assert [note[:4] for note in notes if "--export-column" in note] == ['"B1"']
+
+
+def test_generation_beside_a_signed_grid_column_is_not_taken_for_exports(home, read):
+    table = home()[["time"]]
+    sun = table.time.dt.hour.between(9, 15) * 2.0
+    meters = read(table.assign(**{"Solar (kW)": sun, "Grid (kW)": 0.5 - sun}))
+    assert meters.generation_kwh.sum() == 3 * 7 * 2
+    assert meters.export_kwh.sum() == 3 * 7 * 1.5

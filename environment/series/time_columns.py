@@ -22,7 +22,7 @@ type _Kind = Literal["stamp", "date", "clock", "count"]
 _ZONE_TITLE = (
     r"(?:\D*(?:time|zeit|zone|heure|tijd)\D*\b)?(?:utc|gmt|ce[s]?t|cet/cest)(?: ?[-+][\d:]+)?\W?"
 )
-_DOTTED = re.compile(r"([01]?\d|2[0-4])(?:\.([0-5][05]?))?")
+_FEWEST_TIMES = 23
 _NAMED_ZONES = {
     "cet|cest|mez|mesz": "Europe/Brussels",
     "eet|eest": "Europe/Helsinki",
@@ -83,12 +83,12 @@ def read_times(table: Table, options: ReadOptions, notes: list[str]) -> RowTimes
     kinds: dict[Column, _Kind] = {
         c: kind for c in table.columns if c not in parts and (kind := kind_of(c, c in named))
     }
-    dotted = {c: clock for c in table.columns if (clock := _dotted_clock(c, c in named))}
-    spent = [*kinds, *parts, *dotted]
-    kinds = {column: kind for column, kind in kinds.items() if column not in dotted}
+    hidden = {c: clock for c in table.columns if (clock := _disguised_clock(c, c in named))}
+    spent = [*kinds, *parts, *hidden]
+    kinds = {column: kind for column, kind in kinds.items() if column not in hidden}
     if named and not set(named) & set(parts):
         kinds = {column: kind for column, kind in kinds.items() if column in named}
-    kinds |= {clock: "clock" for column, clock in dotted.items() if not named or column in named}
+    kinds |= {clock: "clock" for column, clock in hidden.items() if not named or column in named}
     if len(parts) >= 3 and not {"stamp", "date"} & set(kinds.values()):
         kinds[_joined("{}-{}-{}", parts[:3])] = "date"
     minutes = [c for c in table.columns if is_only(words.MINUTE, c.header) and c.is_numeric]
@@ -121,20 +121,37 @@ def read_times(table: Table, options: ReadOptions, notes: list[str]) -> RowTimes
     return RowTimes(stamps, codes, is_valid, start, [*spent, *zones])
 
 
-def _dotted_clock(column: Column, is_named: bool) -> Column | None:
-    """Times of day such as 17.30, which look like numbers, as times."""
+def _disguised_clock(column: Column, is_named: bool) -> Column | None:
+    """Times of day that look like numbers, as times: 17.30, or a spreadsheet's share of a day."""
     header, sense = column.header, meaning(column.header)
     about_time = any(says(w, header) for w in (words.TIME, words.COUNT, words.START, words.END))
     is_reading = sense.unit or sense.flow or sense.is_value or sense.is_foreign
-    if not (is_named or (about_time and not is_reading)):
+    if not (is_named or (about_time and not is_reading)) or not column.sample:
         return None
-    if not all(map(_DOTTED.fullmatch, column.sample)):
+    for minutes_of in (_dotted_minutes, _share_of_day_minutes):
+        if any(minutes_of(cell) is None for cell in column.sample):
+            continue
+        labels, codes = column.coded
+        minutes = [minutes_of(label) for label in labels]
+        known = {minute for minute in minutes if minute is not None}
+        # In decimal hours, half past is .5 and never .3.
+        is_sure = minutes_of is not _dotted_minutes or any(minute % 60 == 30 for minute in known)
+        if is_sure and len(known) >= _FEWEST_TIMES:
+            times = ["" if at is None else f"{at // 60}:{at % 60:02}" for at in minutes]
+            return Column.of(header, times, codes)
+    return None
+
+
+def _dotted_minutes(cell: str) -> int | None:
+    found = re.fullmatch(r"([01]?\d|2[0-4])(?:\.([0-5][05]?))?", cell)
+    return int(found[1]) * 60 + int(f"{found[2] or '':0<2}") if found else None
+
+
+def _share_of_day_minutes(cell: str) -> int | None:
+    if not re.fullmatch(r"1|0(?:[.,]\d+(?:e0)?)?", cell):
         return None
-    labels, codes = column.coded
-    found = [_DOTTED.fullmatch(label) for label in labels]
-    times = [f"{at[1]}:{at[2] or '':0<2}" if at else "" for at in found]
-    # In decimal hours, half past is .5 and never .3.
-    return Column.of(header, times, codes) if any(t.endswith(":30") for t in times) else None
+    minutes = float(cell.replace(",", ".")) * 24 * 60
+    return round(minutes) if abs(minutes - 5 * round(minutes / 5)) < 0.1 else None
 
 
 def _date_parts(table: Table) -> list[Column]:
@@ -225,6 +242,12 @@ def _start_and_end(kinds: dict[Column, _Kind], table: Table) -> tuple[list[Colum
         start, others = stamps[:1], stamps[1:] + of("clock")
     elif dates and clocks:
         start, others = [dates[0], clocks[0]], of("clock")[1:]
+    elif dates and len(dates[0].coded[1]) >= _FEWEST_TIMES * len(dates[0].coded[0]):
+        raise InputError(
+            f'{table.source}: "{table.label(dates[0])}" has many rows for each date, but no column '
+            "holds times of day such as 17:30. Tariffs need readings every 5 to 60 minutes: write "
+            f"the times so, or name the date and time with {remedy('time_columns', 'NAME')}."
+        )
     elif dates:
         raise InputError(
             f'{table.source}: "{table.label(dates[0])}" has dates but no times of day, so these '

@@ -63,6 +63,12 @@ def times_with_dots(rows):
     yield from (f"{s:%d/%m/%Y};{s:%H.%M};{comma(i)}" for s, _, i, _ in rows)
 
 
+@shape("Europe/Rome", 30)
+def times_as_shares_of_a_day(rows):
+    yield "Date,Time,kWh"
+    yield from (f"{s:%F},{(s.hour + s.minute / 60) / 24:.9g},{i}" for s, _, i, _ in rows)
+
+
 @shape("Europe/Warsaw", 60, "ie")
 def bands_before_and_after_netting(rows):
     yield "Data;Strefa;Wartość kWh;Rodzaj"

@@ -325,3 +325,9 @@ def test_generation_beside_a_signed_grid_column_is_not_taken_for_exports(home, r
     meters = read(table.assign(**{"Solar (kW)": sun, "Grid (kW)": 0.5 - sun}))
     assert meters.generation_kwh.sum() == 3 * 7 * 2
     assert meters.export_kwh.sum() == 3 * 7 * 1.5
+
+
+def test_times_that_cannot_be_read_are_not_called_daily_figures(home, read):
+    table = home()
+    with pytest.raises(InputError, match="many rows for each date"):
+        read(table.assign(time=table.time.dt.date, slot=table.time.dt.strftime("slot %H")))

@@ -40,7 +40,7 @@ def cluster(address: str) -> Iterator[Performer]:
         from distributed import Client
     except ImportError:
         raise InputError(
-            'A scheduler needs Dask. Install it: pip install "tarifflab[cluster]"'
+            'A scheduler needs Dask. In Tarifflab\'s folder, run: pip install ".[cluster]"'
         ) from None
     try:
         with ThreadPoolExecutor(1) as apart:  # a notebook's thread already runs an event loop

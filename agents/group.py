@@ -150,6 +150,13 @@ class Group(Settings):
         return self.pv.capacity_kwp > 0 or (self.invests and self.pv.max_kwp != 0)
 
     @property
+    def pays_listed_prices(self) -> bool:
+        """Whether it may buy something at the prices of `technology`, and not at its own."""
+        pv = self.pv.cost_per_kwp_year is None and self.pv.max_kwp != 0
+        battery = self.battery.cost_per_kwh_year is None and self.battery.max_kwh != 0
+        return self.invests and self.count != 0 and (pv or battery)
+
+    @property
     def has_equipment(self) -> bool:
         return bool(self.pv.capacity_kwp or self.battery.capacity_kwh or self.fleet)
 

@@ -133,7 +133,8 @@ class Neighbourhood:
         ]
         return faults or [
             "The customers together have no cheapest plan. Check that no charge on local trade "
-            "is negative, and that no customer's exports earn more than another's imports cost."
+            "is negative, and that no customer's exports earn more than another's imports cost. "
+            'Under ex-post prices, set "market.network_fees_due: 1".'
         ]
 
 

@@ -30,8 +30,8 @@ def command(
         file.parent.mkdir(parents=True, exist_ok=True)
         with file.open("x", encoding="utf-8") as written:
             written.write(text)
-    except FileExistsError:
-        raise InputError(f"{file} exists. Choose another name.") from None
+    except FileExistsError as error:  # the file, or one that stands where its folder would
+        raise InputError(f"{error.filename} exists. Choose another name.") from None
     except OSError as error:
         raise InputError(f"{file}: cannot write it: {error.strerror}.") from None
     out.print(

@@ -64,8 +64,8 @@ def beyond_limits(customers: int, intervals: int) -> str | None:
 
 
 def _falling_prices(scenario: Scenario) -> Conflicts:
-    can_buy = any(group.invests and group.count != 0 for group in scenario.customers.values())
-    if can_buy and scenario.technology.price_fall_per_period * (scenario.periods - 1) > 1:
+    has_buyers = any(group.pays_listed_prices for group in scenario.customers.values())
+    if has_buyers and scenario.technology.price_fall_per_period * (scenario.periods - 1) > 1:
         most = 10_000 // (scenario.periods - 1) / 10_000  # rounded down, so that it passes
         yield (
             ("technology", "price_fall_per_period"),

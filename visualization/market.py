@@ -69,7 +69,8 @@ def _who_pays(result: Result, planned: list[str]) -> Section:
     }
     tables = [Table("Cost per customer, by case", pd.DataFrame(cells)), *_link_table(result)]
     headlines = list(_above_planner(result, planned))
-    return Section("Who pays, and who builds", charts=charts, tables=tables, headlines=headlines)
+    title = "Who pays, and who builds" if len(charts) > 1 else "Who pays"
+    return Section(title, charts=charts, tables=tables, headlines=headlines)
 
 
 def _link_table(result: Result) -> Iterator[Table]:

@@ -69,7 +69,7 @@ def _ownership(result: Result) -> Iterator[str]:
     everyone = f"the {counts.iloc[0]:,} customers" if counts.nunique() == 1 else "the customers"
     periods = last["periods"].max()
     when = f" by period {periods}" if periods > 1 and last["periods"].nunique() == 1 else ""
-    own = f" {'owns' if last['adopters'].max() == 1 else 'own'} PV or a battery{when}"
+    own = f" {'owns' if (last['adopters'] == 1).all() else 'own'} PV or a battery{when}"
     yield f"Of {everyone}, {_span(last['adopters'], number, own)}."
     sizes = [
         _span(last[column], partial(_size, unit=unit), f" of {equipment}")
@@ -109,7 +109,7 @@ def _consumers_bills(result: Result, amount: Callable[[float], str]) -> Iterator
 
 
 def _size(value: float, unit: str) -> str:
-    return f"{number(value, 1 if 0 < value < 10 else 0)} {unit}"
+    return f"{number(value, 1 if value < 10 else 0).removesuffix('.0')} {unit}"
 
 
 def _span(by_case: pd.Series, shown: Callable[[float], str], then: str = "") -> str:

@@ -99,3 +99,7 @@ def test_check_reads_a_utilitys_load_file(cli, street_file):
     outcome = cli("check", "fuel-risk", "--set", f"utility.load={{file: '{street_file}'}}")
     assert outcome.code == 2
     assert "found no rows" in outcome.stderr
+
+
+def test_new_names_the_file_that_is_in_its_way(cli, street_file):
+    assert f"{street_file} exists" in cli("new", street_file / "new.yaml").stderr

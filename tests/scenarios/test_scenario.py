@@ -149,3 +149,9 @@ def test_a_case_that_shares_cost_to_a_dotted_name_is_stored_as_it_is(street, tmp
     scenario = street({"cases": {"a": {"tariff.charges": [fee], "dso.shares": shares}}})
     (path := tmp_path / "stored.yaml").write_text(scenario.to_yaml(), encoding="utf-8")
     assert Scenario.load(path).case("a").dso.shares == shares
+
+
+def test_falling_prices_do_not_limit_those_who_have_costs_of_their_own(street):
+    own = {"pv.cost_per_kwp_year": 80, "battery.max_kwh": 0}
+    changes = {f"customers.candidates.{key}": value for key, value in own.items()}
+    assert street(changes | {"periods": 30}).periods == 30

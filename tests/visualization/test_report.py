@@ -48,3 +48,14 @@ def test_a_comparison_of_tariffs_alone_leaves_out_what_says_nothing(street):
     opening, feeder, _ = sections_of(run(street(changes)))
     assert not any("DSO" in column for column in opening.tables[0].cells)
     assert len(feeder.charts) == 1
+
+
+def test_equipment_is_not_charted_by_group_if_one_group_has_it_all(street):
+    changes = {
+        "periods": 1,
+        "calendar.days": 1,
+        "customers.candidates": {"count": 2, "pv": {"capacity_kwp": 4}},
+        "market": {"mechanism": "community"},
+    }
+    sections = {section.title: section for section in sections_of(run(street(changes)))}
+    assert [chart.title for chart in sections["Who pays"].charts] == ["Cost per customer"]

@@ -121,7 +121,7 @@ class Fuzzy(Settings):
     """What the ends of each variable stand for."""
     sets: Sets = Sets()
     """The membership functions."""
-    rules: tuple[FuzzyRule, ...] = Field(_usual_rules(), min_length=1, max_length=500)
+    rules: tuple[FuzzyRule, ...] = Field(default=_usual_rules(), min_length=1, max_length=500)
     """Together they must cover every combination of inputs."""
 
     @model_validator(mode="after")

@@ -14,8 +14,8 @@ type Schema = dict[str, Any]
 INTRODUCTION = f"""\
 # Scenario reference
 
-A scenario is a YAML file. Unknown keys are errors, and relative paths start at the file. Money is in
-the tariff's currency, and other units are in the keys' names. For help in an editor, point it at
+A scenario is a YAML file. Unknown keys are errors, and relative paths start at the file. Money is
+in the tariff's currency; other units are in the keys' names. For help in an editor, point it at
 [scenario.schema.json](../scenarios/scenario.schema.json), which is also in the installed package.
 `make reference` writes this page from the code.
 
@@ -27,7 +27,7 @@ the tariff's currency, and other units are in the keys' names. For help in an ed
 |---|---|
 | `dso.shares: {{fixed: 1}}` | A dotted key replaces whatever stands there |
 | `dso: {{rule: forecast_only}}` | A plain key with a mapping merges, down to the leaves |
-| `tariff.charges.energy.per_kwh: 0.2` | An item of a list is reached by its `name`, or its position from 0 |
+| `tariff.charges.energy.per_kwh: 0.2` | A list's item goes by its `name`, or its position from 0 |
 
 `--set` and sweeps apply after a case's own overrides, so they hold in every case.
 
@@ -39,7 +39,7 @@ the tariff's currency, and other units are in the keys' names. For help in an ed
 | Nesting | {documents.MOST_NESTING} levels |
 | Values, with aliases expanded | {documents.MOST_VALUES:,} |
 | Customers | {conflicts.MOST_CUSTOMERS:,} |
-| Customers × intervals of a period | {conflicts.MOST_CUSTOMER_INTERVALS:,}, which is 8 GB of demand |
+| Customers × intervals of a period | {conflicts.MOST_CUSTOMER_INTERVALS:,} (8 GB of demand) |
 """
 WORDS = {
     "string": "text",

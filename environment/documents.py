@@ -77,7 +77,11 @@ class Document:
             return model.model_validate(self.data, context=context)
         except ValidationError as error:
             problems = [self._explain(model, details) for details in _without_echoes(error)]
-            raise InputError(*dict.fromkeys(problems)) from None
+            raise InputError(*sorted(dict.fromkeys(problems), key=self._line_of)) from None
+
+    def _line_of(self, problem: str) -> int:
+        line = problem.removeprefix(f"{self.name}:").partition(":")[0]
+        return int(line) if line.isdecimal() else 0
 
     def _explain(self, model: type[BaseModel], error: ErrorDetails) -> str:
         keys = tuple(_keys_in(self.data, error["loc"]))

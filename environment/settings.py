@@ -34,7 +34,7 @@ class Settings(BaseModel):
         if isinstance(value, bool):
             expected = str(cls.model_fields[info.field_name or ""].annotation)
             if not any(word in expected for word in ("bool", "Any")):
-                raise ValueError(f"{str(value).lower()} does not fit here. Give a value")
+                raise ValueError(f"{str(value).lower()} does not fit here. Give a number or a name")
         return value
 
 

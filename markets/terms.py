@@ -9,8 +9,8 @@ from ..environment.arrays import BoolArray, FloatArray
 class Coupling:
     """What ties intervals together (blocks, netting, ratchets, minimum bills), as a small MILP.
 
-    Its variables are `x = [totals, peaks_kw, pv_kwp, own variables]`, where `totals =
-    import_weights @ import_kwh + export_weights @ export_kwh + generation_weights @ generation_kwh`.
+    Its variables are `x = [totals, peaks_kw, pv_kwp, own variables]`, where `totals` is the sum of
+    each flow's weights @ its kWh.
     It adds the least `cost @ x` with `matrix @ x <= limit` and `lower <= x <= upper`, which exists
     for any totals and peaks that a customer can reach and never falls as a peak grows.
     """

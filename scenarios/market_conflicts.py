@@ -26,6 +26,12 @@ def market_conflicts(scenario: Scenario) -> Conflicts:
         if getattr(dso, key) != unset:
             yield ("dso", key), f'it has no effect under "{dso.rule}". Set "rule: leader".'
     if market and market.is_equilibrium:
+        if dso.rule == "ex_post" and market.network_fees_due < 1:
+            yield (
+                ("market", "network_fees_due"),
+                "ex-post prices also pay for exports, so customers could resell local purchases "
+                "to the grid without end. Use 1, or another mechanism.",
+            )
         yield from _joint(scenario, f'the mechanism "{market.mechanism}"')
 
 

@@ -17,6 +17,7 @@ from ..environment.errors import InputError, Problems
 from ..environment.grid import Feeder, build_feeder
 from ..environment.pv import pv_kwh_per_kwp
 from ..environment.series import read_meters, read_pv
+from ..environment.series.meters import Origin
 from ..environment.streams import stream
 from ..environment.weather import Weather, is_southern, load_weather
 from .conflicts import beyond_limits
@@ -73,12 +74,12 @@ def _profile_key(scenario: Scenario, name: str, group: Group) -> Hashable:
 def _profiles(scenario: Scenario, name: str, weathers: Weathers) -> tuple[Profiles, list[str]]:
     group, period, calendar = scenario.customers[name], scenario.calendar, scenario.calendar.whole()
     notes: list[str] = []
-    export_kwh = None
+    export_kwh = origin = None
     count = 1 if group.count is None else group.count
     names = [name] if count == 1 else [f"{name}-{number}" for number in range(1, count + 1)]
     columns = owners = [f"{name}/{row}" for row in range(count)]
     if group.demand.file:
-        columns, demand_kwh, export_kwh = _measured(group, calendar, notes)
+        columns, demand_kwh, export_kwh, origin = _measured(group, calendar, notes)
         names = _numbered(columns if len(set(columns)) > 1 else [name] * len(columns))
         owners = [f"{name}/{row}" for row in range(len(names))]
     elif group.demand.daily_kw:
@@ -88,7 +89,9 @@ def _profiles(scenario: Scenario, name: str, weathers: Weathers) -> tuple[Profil
         notes.append("Demand that no meter file gives is generated from standard load shapes.")
         if is_southern(period.timezone):
             notes.append("Generated demand has its winter in January. Give a meter file instead.")
-    sun = _sun(scenario, group, weathers, owners, columns, notes) if group.needs_sun else None
+    sun = (
+        _sun(scenario, group, weathers, owners, columns, origin, notes) if group.needs_sun else None
+    )
     profiles = Profiles(
         period.simulated(),
         tuple(names),
@@ -102,8 +105,8 @@ def _profiles(scenario: Scenario, name: str, weathers: Weathers) -> tuple[Profil
 
 def _measured(
     group: Group, calendar: Calendar, notes: list[str]
-) -> tuple[list[str], FloatArray, FloatArray | None]:
-    """Each customer's column name, demand and metered exports."""
+) -> tuple[list[str], FloatArray, FloatArray | None, Origin]:
+    """Each customer's column name, demand and metered exports, and what the file was like."""
     file = group.demand.file
     assert file is not None
     meters = read_meters(file, group.demand.read).on(calendar)
@@ -129,9 +132,10 @@ def _measured(
             'be given PV, a battery or a fleet. Use gross demand, or remove those and "invests".'
         )
     if count == found:
-        return list(meters.names), meters.import_kwh, export_kwh
+        return list(meters.names), meters.import_kwh, export_kwh, meters.origin
     names = [meters.names[row] for row in rows]
-    return names, meters.import_kwh[rows], None if export_kwh is None else export_kwh[rows]
+    export_kwh = None if export_kwh is None else export_kwh[rows]
+    return names, meters.import_kwh[rows], export_kwh, meters.origin
 
 
 def _sun(
@@ -140,6 +144,7 @@ def _sun(
     weathers: Weathers,
     owners: list[str],
     columns: list[str],
+    demand: Origin | None,
     notes: list[str],
 ) -> FloatArray:
     calendar, pv = scenario.calendar.whole(), group.pv
@@ -154,7 +159,7 @@ def _sun(
                 'Give a "weather" file of the place.'
             )
         return pv_kwh_per_kwp(weather, pv, calendar, scenario.seed, owners)
-    names, kwh_per_kwp = read_pv(pv.file, calendar, pv.read, notes=notes)
+    names, kwh_per_kwp = read_pv(pv.file, calendar, pv.read, notes, demand)
     row_of = {name: row for row, name in enumerate(names)}
     if len(names) == 1 or not group.demand.file:
         return kwh_per_kwp[np.arange(len(owners)) % len(names)]

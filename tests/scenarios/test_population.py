@@ -148,3 +148,11 @@ def test_groups_share_one_reading_of_the_weather(street, monkeypatch):
 )
 def test_a_limit_or_a_fee_that_has_no_effect_is_noted(street, changes, note):
     assert any(note in each for each in run(street(QUICK | changes)).notes)
+
+
+def test_demand_and_pv_measured_together_stay_together_under_summer_time(street, write):
+    noon = np.tile(np.arange(24) == 12, 14) * 1.0
+    demand, pv = write("d.csv", import_kwh=noon), write("pv.csv", kwh_per_kwp=noon)
+    group = {"demand": {"file": demand}, "pv": {"file": pv, "capacity_kwp": 1}}
+    owner = run(street({"customers.candidates": group, "calendar.days": 13})).customers.iloc[0]
+    assert (owner.demand_kwh, owner.import_kwh) == (13, 0)

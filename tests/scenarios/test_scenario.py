@@ -33,7 +33,7 @@ cases:
   late: {perods: 3}
 """
     )
-    assert sorted(problem.split(":")[1] for problem in found) == ["11", "5", "6", "7", "9"]
+    assert [problem.split(":")[1] for problem in found] == ["5", "6", "7", "9", "11"]
     expected = (
         's.yaml:6: customers.homes.battery: unknown key "capacity_kw". Did you mean "capacity_kwh"?'
     )
@@ -77,6 +77,12 @@ cases:
         (HEAD + "customers: {a: {demand: {daily_kw: [1], kwh_per_year: 9}}}", "no effect"),
         (HEAD + HOMES + "cases: {a: {tariff.currency: USD}}", "one currency"),
         (HEAD + HOMES + "policies: [{period: 2, set: {dso.rule: ex_post}}]", "Compare them"),
+        (
+            HEAD
+            + HOMES
+            + "dso: {rule: ex_post}\nmarket: {mechanism: equilibrium, network_fees_due: 0}",
+            "resell",
+        ),
         (HEAD.replace("format: 1", "format: 2") + HOMES, "format"),
     ],
     ids=lambda value: value[-30:],

@@ -1,0 +1,36 @@
+"""What users stored with earlier formats still opens. Never edit the files in stored/."""
+
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from pytest import approx
+
+from tarifflab.scenarios import Batch, Result, batch, run
+from tarifflab.visualization import batch_report, html_report
+
+FORMATS = sorted((Path(__file__).parent / "stored").iterdir())
+pytestmark = pytest.mark.parametrize("stored", FORMATS, ids=lambda folder: folder.name)
+
+# 24 kWh at 0.2, 6 of them at 0.1 more, and 24 of 36 kWh or 1 of 2 customers of a cost of 3.6.
+BILLS = {"volumetric": 7.8, "fixed": 7.2}
+
+
+@pytest.mark.parametrize("scenario", ["scenario.yaml", "result/scenario.yaml"])
+def test_a_scenario_and_its_tariff_mean_what_they_did(stored, scenario):
+    assert run(stored / scenario).summary.consumer_bill.to_dict() == approx(BILLS)
+
+
+def test_a_result_folder_opens_whole(stored):
+    result = Result.load(stored / "result")
+    files = {path.stem for path in (stored / "result").iterdir()} - {"scenario", "summary"}
+    assert result.tables.keys() == files
+    assert result.summary.consumer_bill.to_dict() == approx(BILLS)
+    assert "7.80" in html_report(result)
+
+
+def test_a_batch_folder_opens_and_its_sweep_gives_the_same(stored, tmp_path):
+    old, new = Batch.load(stored / "batch"), batch(stored / "sweep.yaml", tmp_path, workers=1)
+    assert old.runs.consumer_bill.tolist() == approx([7.8, 10.2])
+    pd.testing.assert_series_equal(old.runs.consumer_bill, new.runs.consumer_bill)
+    assert "dso.cost.per_day" in batch_report(old)

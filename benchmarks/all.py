@@ -6,7 +6,7 @@ from pathlib import Path
 
 missed = []
 for script in sorted(Path(__file__).parent.glob("*.py")):
-    if script.stem not in ("all", "measure", "yardstick"):
+    if script.stem not in ("all", "measure", "yardstick", "fuzzy_reference"):
         print(f"\n{script.name}", flush=True)
         if subprocess.run([sys.executable, script], check=False).returncode:
             missed.append(script.name)

@@ -18,9 +18,9 @@ class Forecasts(Settings):
     the figures hold for each customer and for the whole feeder.
     """
 
-    demand_error: float = Field(0.0087, ge=0, le=0.5)
+    demand_error: float = Field(default=0.0087, ge=0, le=0.5)
     """Normalised mean absolute error of demand, as a share."""
-    sun_error: float = Field(0.015, ge=0, le=0.5)
+    sun_error: float = Field(default=0.015, ge=0, le=0.5)
     """Normalised mean absolute error of PV output, as a share."""
 
     def of_demand(self, demand_kwh: FloatArray, seed: int) -> FloatArray:

@@ -165,7 +165,7 @@ def _read_tmy3(text: str) -> _Table:
 
     # The months come from different years. In a leap year, 28 February would end a day late.
     rows, site = read_tmy3(StringIO(text), coerce_year=2001)
-    rows = rows.set_axis(rows.index - pd.Timedelta(hours=1))
+    rows = rows.set_axis(pd.DatetimeIndex(rows.index) - pd.Timedelta(hours=1))
     return _Table.at(site, rows, site["TZ"], 0.5)
 
 

@@ -24,7 +24,7 @@ class ExPost(Settings):
     alpha: float | tuple[float, ...] = 1.0
     """Per kWh: buy − sell when net demand is twice the day's mean. One value, or one for each of
     the day's equal steps from midnight."""
-    near_zero: float = Field(0.1, ge=0.001, lt=1)
+    near_zero: float = Field(default=0.1, ge=0.001, lt=1)
     """Net demand counts as near zero, and the fallback applies, up to this share of purchases plus
     sales."""
 

@@ -16,7 +16,7 @@ def hours_of_year(clock: pd.DatetimeIndex) -> FloatArray:
     """Hours since 1 January on the stamps' own clock. 29 February counts as 28 February."""
     stamps = clock.tz_localize(None).to_numpy()
     since_new_year: np.ndarray = np.subtract(stamps, stamps.astype("datetime64[Y]"))
-    hours = np.divide(since_new_year, np.timedelta64(1, "h"))
+    hours: FloatArray = np.divide(since_new_year, np.timedelta64(1, "h"))
     return hours - 24 * (np.asarray(pd.Series(stamps).dt.is_leap_year) & (hours >= 59 * 24))
 
 

@@ -26,8 +26,9 @@ def sections_of(result: Result) -> list[Section]:
     """The report's sections, from its opening on."""
     table = Table("The last period of each case", summary_table(result), KEY)
     opening = Section("What happened", tables=[table], headlines=list(headlines(result)))
-    # What a run of several periods is about comes first; in a single one it is the background.
-    parts = (*OVER_TIME, *SPECIAL) if result.periods["period"].max() > 1 else (*SPECIAL, *OVER_TIME)
+    # Where ownership spreads, that is the story; otherwise it is the background.
+    spreads = result.periods.groupby("case")["adopters"].nunique().max() > 1
+    parts = (*OVER_TIME, *SPECIAL) if spreads else (*SPECIAL, *OVER_TIME)
     sections = [section for part in (*parts, grid) for section in part.sections(result)]
     return [opening, *sections, _about(result)]
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from math import inf
 from typing import TYPE_CHECKING, ClassVar
 
+import networkx as nx
 import numpy as np
 from mesa import Agent
 
@@ -31,6 +32,16 @@ class Consumer(Agent["World"]):
         self.name = cohort.ids[row]
         self.statement: Statement | None = None
         """Its account for the last period billed."""
+
+    @property
+    def bus(self) -> str:
+        """Its node in `model.feeder.graph`."""
+        return self.model.feeder.buses[self.cohort.buses[self.row]]
+
+    def neighbours(self, branches: int = 1) -> list[Consumer]:
+        """The other customers within this many branches of its bus."""
+        near = nx.single_source_shortest_path_length(self.model.feeder.graph, self.bus, branches)
+        return [other for other in self.model.customers if other.bus in near and other is not self]
 
     @property
     def demand_kwh(self) -> FloatArray:

@@ -1,16 +1,15 @@
-"""Write a customer of your own: one who is quicker to invest the more neighbours have PV."""
+"""Write a customer of your own: one who is quicker to invest when neighbours have PV."""
 
 from tarifflab.agents import Consumer
 from tarifflab.scenarios import Scenario, run
 
 
 class Imitator(Consumer):
-    """Once a tenth of the street has PV, any saving is reason enough."""
+    """Once a neighbour on the feeder has PV, any saving is reason enough."""
 
     def acceptable_cost(self, bill: float) -> float:
-        street = self.model.customers
-        owners = sum(neighbour.pv_kwp > 0 for neighbour in street)
-        return bill if owners >= len(street) / 10 else super().acceptable_cost(bill)
+        sees_pv = any(neighbour.pv_kwp > 0 for neighbour in self.neighbours(branches=2))
+        return bill if sees_pv else super().acceptable_cost(bill)
 
 
 street = {"periods": 5, "customers.candidates.count": 20, "customers.consumers.count": 10}

@@ -127,13 +127,13 @@ def test_nobody_adopts_what_does_not_pay(street):
 
 def test_an_investor_keeps_its_id_and_bus_and_is_billed_what_it_planned(street):
     model = Simulation(street({"adoption.bias": 0, "dso.shares": THIRDS}))
-    before = [(c.unique_id, c.name, c.cohort.buses[c.row]) for c in model.customers]
+    before = [(c.unique_id, c.name, c.bus) for c in model.customers]
     model.run_event()
     plan = solve(model.customers[0].investment_problem())
     model.run_period()
     owner = model.customers[0]
     assert isinstance(owner, Storsumer)
-    assert [(c.unique_id, c.name, c.cohort.buses[c.row]) for c in model.customers] == before
+    assert [(c.unique_id, c.name, c.bus) for c in model.customers] == before
     assert len(model.agents) == 32 + 2  # with the DSO and the market operator
     assert owner.statement.bill + owner.statement.equipment_cost == approx(plan.cost)
 
@@ -226,6 +226,13 @@ def test_representative_weeks_keep_each_customers_demand(street):
     whole, sample = run(street(year)), run(street(year | {"calendar.weeks": weeks}))
     assert len(sample.intervals) == 2 * 168
     assert sample.customers.bill.tolist() == approx(whole.customers.bill.tolist())
+
+
+def test_neighbours_are_found_along_the_feeder(street):
+    lines = [{"from": a, "to": b, "loss_coefficient": 1e-4} for a, b in ("AB", "BC", "CD")]
+    placed = {"candidates": {"count": 2, "bus": "B"}, "consumers": {"count": 2, "bus": ["C", "D"]}}
+    first = Simulation(street({"feeder.lines": lines, "customers": placed})).customers[0]
+    assert [[other.bus for other in first.neighbours(n)] for n in (0, 1)] == [["B"], ["B", "C"]]
 
 
 def test_a_users_own_agent_takes_the_place_of_ours(street):

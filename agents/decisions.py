@@ -8,11 +8,11 @@ import numpy as np
 from .cohort import Schedule
 from .customers import Consumer
 from .optimisation import Plan, Problem, solve_all
+from .optimisation.problem import NEGLIGIBLE_GAP
 from .world import World
 
 PROBLEMS_A_BATCH = 256
 """Plans hold five series each, so a large population is solved a part at a time."""
-NEGLIGIBLE_GAP = 1e-4
 NEGLIGIBLE_SIZE = 1e-6
 
 

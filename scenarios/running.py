@@ -61,9 +61,9 @@ def check_inputs(scenario: Scenario) -> Census:
         for name in reversed(scenario.case_names):
             with problems.caught():
                 case = scenario.case(name)
-                check_fuel_inputs(case, census.population(case).cohorts)
-            with problems.caught():
-                _check_prices(scenario.case(name))
+                with problems.caught():
+                    check_fuel_inputs(case, census.population(case).cohorts)
+                _check_prices(case)
     return census
 
 

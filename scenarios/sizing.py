@@ -9,6 +9,7 @@ import pandas as pd
 from ..agents.cohort import Profiles
 from ..agents.group import Group
 from ..agents.optimisation import Problem, solve
+from ..agents.optimisation.problem import NEGLIGIBLE_GAP
 from ..agents.optimisation.solving import Solver
 from ..environment.calendar import Calendar
 from ..environment.errors import InputError
@@ -76,7 +77,7 @@ def size_home(
     assert plan is not None  # there was no cutoff
     without = bill(tariff, Usage(calendar, meters.import_kwh), signals)
     notes += [*without.notes, *terms.approximations]
-    if plan.gap > 1e-4:
+    if plan.gap > NEGLIGIBLE_GAP:
         notes.append(
             f"The search stopped at its time limit: a plan up to {plan.gap:.2%} cheaper may exist."
         )

@@ -11,6 +11,9 @@ from ...environment.errors import InputError
 from ...environment.vehicles import Fleet
 from ...markets.terms import BillTerms
 
+NEGLIGIBLE_GAP = 1e-4
+"""Users are told of any plan whose gap is larger."""
+
 
 @dataclass(frozen=True, slots=True)
 class Asset:

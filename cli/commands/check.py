@@ -5,7 +5,7 @@ from ..scenario_options import ScenarioArgument, SetOption, load_scenario
 def command(source: ScenarioArgument, overrides: SetOption = None, json: JsonFlag = False) -> None:
     """Check a scenario, its cases and the files that it names, without running it."""
     scenario = load_scenario(source, overrides)
-    from ...scenarios.model.running import check_inputs, price_notes
+    from ...scenarios.model.checks import check_inputs, price_notes
     from ...scenarios.schema.idle_settings import idle_settings
 
     population = check_inputs(scenario).population(scenario.case(scenario.case_names[0]))

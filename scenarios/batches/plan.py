@@ -156,7 +156,7 @@ def _check_files(scenario: Scenario, variant: Variant, read: set[str]) -> None:
     uses += [(g.attributes, g.weight is None) for g in groups if isinstance(g.attributes, Path)]
     use = digest([variant.inputs, scenario.calendar, scenario.feeder, uses])
     if use not in read:
-        from ..model.running import check_inputs
+        from ..model.checks import check_inputs
 
         read.add(use)
         check_inputs(scenario)

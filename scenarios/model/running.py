@@ -2,9 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import closing
 from dataclasses import replace
-from functools import partial
 from itertools import product
 from numbers import Integral
 from pathlib import Path
@@ -12,20 +10,17 @@ from pathlib import Path
 import pandas as pd
 
 from ...environment.core.cores import usable_cores
-from ...environment.core.errors import InputError, Problems
+from ...environment.core.errors import InputError
 from ...environment.demand.attributes import WEIGHT
-from ...markets.billing.series import series_notes
 from ..results.bill_impact import bill_impact
 from ..results.chance import differences
 from ..results.groups import groups
 from ..results.result import Result
 from ..results.weighting import weights_of
 from ..schema.reference_prices import with_reference_prices
-from ..schema.reselling import check_reselling
 from ..schema.scenario import Scenario
 from .cases import Agents, Job, Outcome, Progress, on_cores, simulate
-from .fuel import check_fuel_inputs
-from .population import Census
+from .checks import check_inputs
 from .simulation import Simulation
 
 MOST_SEEDS = 1000
@@ -112,35 +107,6 @@ def _of_all_seeds(results: list[Result]) -> Result:
 
 def _with_seed(table: pd.DataFrame, seed: int) -> pd.DataFrame:
     return table.assign(seed=seed).loc[:, ["case", "seed", *table.columns[1:]]]
-
-
-def check_inputs(scenario: Scenario) -> Census:
-    """Read every case's files and build its feeder, so that bad input shows before a long run."""
-    census = Census()
-    with Problems() as problems:
-        # The first case goes last, so that the census still holds its profiles.
-        for name in reversed(scenario.case_names):
-            with problems.caught():
-                case = scenario.case(name)
-                with problems.caught():
-                    check_fuel_inputs(case, census.population(case).cohorts)
-                price_notes(case)
-                case.priced_wholesale().prices(case.calendar.simulated())
-                check_reselling(case, partial(_try_out, case, census))
-    return census
-
-
-def _try_out(case: Scenario, census: Census, periods: int) -> None:
-    with closing(Simulation(case, census=census)) as model:
-        for _ in range(periods):
-            model.run_period()
-
-
-def price_notes(case: Scenario) -> list[str]:
-    """Read the price files of every tariff that a case will have."""
-    tariffs = [case.tariff, *(rules.tariff for _, rules in case.timeline())]
-    calendar = case.calendar.simulated()
-    return [note for tariff in tariffs for note in series_notes(tariff, calendar)]
 
 
 def combined(

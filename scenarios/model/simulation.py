@@ -25,13 +25,13 @@ from ...agents.world.timetable import Phase
 from ...agents.world.world import World
 from ...environment.core.errors import InputError
 from ..schema.group_tariffs import menus
+from ..schema.keywords import chosen
 from ..schema.reference_prices import with_reference_prices
 from ..schema.scenario import Policy, Scenario
 from .accounts import accounts, resource_cost
 from .books import check_books
 from .collectors import Collector
 from .fuel import record_fuel, set_fuel_price
-from .keywords import chosen
 from .neutrality import revenue_neutral
 from .policies import enact, prospects
 from .population import Census

@@ -4,7 +4,7 @@ import pytest
 
 from tarifflab.environment.core.errors import InputError
 from tarifflab.scenarios import Scenario, run
-from tarifflab.scenarios.model.running import check_inputs
+from tarifflab.scenarios.model.checks import check_inputs
 from tarifflab.scenarios.results.result import Result
 from tarifflab.visualization.report.run import html_report
 from tarifflab.visualization.report.sections import fuel

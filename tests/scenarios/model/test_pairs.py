@@ -10,7 +10,7 @@ from tarifflab.agents.control.controllers import CONTROLLERS
 from tarifflab.agents.settings.regulation import PERIODIC_RULES, Regulation
 from tarifflab.markets.local.clearing import MECHANISMS
 from tarifflab.scenarios import InputError, Simulation
-from tarifflab.scenarios.model.running import check_inputs
+from tarifflab.scenarios.model.checks import check_inputs
 
 ENERGY = {"name": "energy", "kind": "energy", "per_kwh": 0.14}
 EVENING = {"per_kwh": 0.6, "hours": "18:00-21:00"}

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...environment.core.errors import InputError
-from ..schema.scenario import Scenario
+from .scenario import Scenario
 
 
 def chosen(

@@ -1,0 +1,41 @@
+"""Finding bad input before a run."""
+
+from contextlib import closing
+from functools import partial
+
+from ...environment.core.errors import Problems
+from ...markets.billing.series import series_notes
+from ..schema.reselling import check_reselling
+from ..schema.scenario import Scenario
+from .fuel import check_fuel_inputs
+from .population import Census
+from .simulation import Simulation
+
+
+def check_inputs(scenario: Scenario) -> Census:
+    """Read every case's files and build its feeder, so that bad input shows before a long run."""
+    census = Census()
+    with Problems() as problems:
+        # The first case goes last, so that the census still holds its profiles.
+        for name in reversed(scenario.case_names):
+            with problems.caught():
+                case = scenario.case(name)
+                with problems.caught():
+                    check_fuel_inputs(case, census.population(case).cohorts)
+                price_notes(case)
+                case.priced_wholesale().prices(case.calendar.simulated())
+                check_reselling(case, partial(_try_out, case, census))
+    return census
+
+
+def _try_out(case: Scenario, census: Census, periods: int) -> None:
+    with closing(Simulation(case, census=census)) as model:
+        for _ in range(periods):
+            model.run_period()
+
+
+def price_notes(case: Scenario) -> list[str]:
+    """Read the price files of every tariff that a case will have."""
+    tariffs = [case.tariff, *(rules.tariff for _, rules in case.timeline())]
+    calendar = case.calendar.simulated()
+    return [note for tariff in tariffs for note in series_notes(tariff, calendar)]

@@ -11,7 +11,7 @@ from power_grid_model import ComponentType, PowerGridModel
 
 from tarifflab.environment.core.calendar import Calendar
 from tarifflab.environment.grid import Connection, Feeder, FeederSettings, build_feeder, power_flow
-from tarifflab.environment.grid.ac import Network
+from tarifflab.environment.grid.solvers.network import Network
 
 YEAR = Calendar.of_year(2025)
 

@@ -65,6 +65,18 @@ class Flow:
     """How long at least one bus is."""
 
 
+class State(NamedTuple):
+    """Solved intervals. The first axis of each array is time."""
+
+    voltage_pu: FloatArray
+    """`[intervals, buses, phases]`, with one phase if balanced."""
+    forward_kw: FloatArray
+    """Into each branch, at the end nearer the supply."""
+    loading: FloatArray
+    losses_kw: FloatArray
+    supply_kw: FloatArray
+
+
 def time_blocks(intervals: int, rows: int, most_values: int) -> list[slice]:
     """Spans of time short enough that `rows` series of that length take little memory."""
     length = max(most_values // max(rows, 1), 16)

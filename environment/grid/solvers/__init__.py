@@ -1,0 +1,4 @@
+"""The arithmetic of power flows. Imported late, as it needs Numba or power-grid-model.
+
+Start at `sweep.py`.
+"""

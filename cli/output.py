@@ -83,8 +83,10 @@ def print_table(cells: pd.DataFrame) -> None:
     Console(markup=False, emoji=False, highlight=False, width=max(out.width, needed)).print(table)
 
 
-def progress_bars() -> Progress:
+def progress_bars(ticking: bool = True) -> Progress:
+    """Ticking takes a thread, and a process with threads cannot fork its workers."""
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
     name = TextColumn("{task.description}", markup=False)
-    return Progress(name, BarColumn(), MofNCompleteColumn(), TimeElapsedColumn(), console=err)
+    columns = (name, BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
+    return Progress(*columns, console=err, auto_refresh=ticking)

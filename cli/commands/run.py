@@ -41,8 +41,8 @@ def command(
     scenario = load_scenario(source, overrides, seed)
     if cases:
         scenario = scenario.only(cases)
-    from ...scenarios.model.running import run
     from ...scenarios.results.storage import check_destination
+    from ...scenarios.runs.running import run
     from ...visualization.report.answer import sentences
     from ...visualization.report.findings import Findings
     from ...visualization.report.run import html_report
@@ -50,7 +50,7 @@ def command(
 
     if folder:
         check_destination(folder, overwrite)
-    with progress_bars() as bars:
+    with progress_bars(ticking=False) as bars:
         tasks = {
             name: bars.add_task(printable(name), total=scenario.case(name).periods * seeds)
             for name in scenario.case_names
@@ -59,7 +59,7 @@ def command(
             result = run(
                 scenario,
                 workers=workers,
-                progress=lambda case, _: bars.advance(tasks[case]),
+                progress=lambda case, _: bars.update(tasks[case], advance=1, refresh=True),
                 seeds=seeds,
             )
         finally:  # empty bars would only bury the reason why a run stopped

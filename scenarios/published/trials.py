@@ -9,9 +9,9 @@ import pandas as pd
 
 from ...agents.world.cohort import Cohort
 from ..model.population import Census, Population
-from ..model.running import combined
 from ..model.simulation import Simulation
 from ..results.result import Result
+from ..runs.running import combined
 from ..schema.catalogue import bundled_files
 from ..schema.overrides import Overrides
 from ..schema.scenario import Scenario

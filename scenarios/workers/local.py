@@ -1,24 +1,16 @@
 """Tasks on this computer's cores."""
 
-import os
-import signal
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
-from multiprocessing import Pipe
-from threading import Thread
+from multiprocessing.connection import wait
 from typing import Any
 
+from .process import Worker
 from .tasks import ATTEMPTS, Answers, Desk, Fatal, Task
 
-ONE_THREAD = {
-    f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR")
-} | {"VECLIB_MAXIMUM_THREADS": "1"}
-
-_memory: dict[str, Any] = {}
-"""A worker process's own."""
+type Hear = Callable[[str, Any], None]
+"""Given a task's key and what it tells its desk."""
 
 
 class LocalWorkers:
@@ -26,8 +18,8 @@ class LocalWorkers:
 
     shares_disk = True
 
-    def __init__(self, cores: int) -> None:
-        self.cores = cores
+    def __init__(self, cores: int, inherited: dict[str, Any] | None = None) -> None:
+        self.cores, self._inherited = cores, inherited
         self._workers: list[Worker] = []
         self._memory: dict[str, Any] = {}
 
@@ -37,49 +29,61 @@ class LocalWorkers:
         first = deque(islice(later, self.cores))
         processes, waiting = len(first), _drained(first, later)
         if processes > 1:
-            self._workers += [Worker() for _ in range(processes - len(self._workers))]
-            yield from _in_processes(waiting, self._workers[:processes], self.cores // processes)
+            yield from self._in_processes(processes, lambda _: next(waiting, None))
         else:
             for task in waiting:
                 yield task.key, task.function(Desk(self.cores, self._memory), *task.arguments)
+
+    def perform_chains(
+        self, chains: Sequence[Sequence[Task]], processes: int, hear: Hear
+    ) -> Answers:
+        """A chain's tasks use what those before left in memory, so a worker keeps to its chain.
+
+        When all chains are taken, it helps with the longest.
+        """
+        queues = [deque(chain) for chain in chains]
+        untaken, taken = iter(queues), dict[Worker, deque[Task]]()
+
+        def draw(worker: Worker) -> Task | None:
+            taken[worker] = taken.get(worker) or next(untaken, None) or max(queues, key=len)
+            return taken[worker].popleft() if taken[worker] else None
+
+        return self._in_processes(processes, draw, hear)
 
     def close(self) -> None:
         while self._workers:
             self._workers.pop().stop()
 
+    def _in_processes(
+        self, processes: int, draw: Callable[[Worker], Task | None], hear: Hear | None = None
+    ) -> Answers:
+        while len(self._workers) < processes:
+            self._workers.append(Worker(self._inherited))
+        busy: dict[Any, tuple[Worker, Task, int]] = {}
 
-class Worker:
-    """One process. It has a pool to itself, because a death breaks a whole pool."""
+        def start(worker: Worker, task: Task | None, attempt: int = 1) -> None:
+            if task:
+                worker.submit(task, self.cores // processes)
+                busy[worker.pipe] = worker, task, attempt
 
-    def __init__(self) -> None:
-        self._lifeline, self._our_end = Pipe(duplex=False)
-        self._pool = self._start()
-
-    def submit(self, task: Task, threads: int) -> Future[Any]:
-        job = (_perform, task.function, task.arguments, threads)
-        try:
-            return self._pool.submit(*job)
-        except BrokenExecutor:
-            self._pool = self._start()
-            return self._pool.submit(*job)
-
-    def stop(self) -> None:
-        self._pool.shutdown(kill_workers=True)
-        self._our_end.close()
-        self._lifeline.close()
-
-    def _start(self) -> Any:
-        # Unlike the standard library's, loky's processes do not run the user's script again.
-        from loky import ProcessPoolExecutor
-        from loky.backend import get_context
-
-        return ProcessPoolExecutor(
-            max_workers=1,
-            context=get_context("loky"),
-            initializer=_depend_on_parent,
-            initargs=(self._lifeline,),
-            env=ONE_THREAD,
-        )
+        for worker in self._workers[:processes]:
+            start(worker, draw(worker))
+        while busy:
+            for pipe in wait(list(busy)):
+                worker, task, attempt = busy[pipe]
+                kind, content = worker.receive()
+                if kind == "news":
+                    if hear:
+                        hear(task.key, content)
+                    continue
+                del busy[pipe]
+                if kind == "error":
+                    raise content
+                if kind == "death" and attempt < ATTEMPTS:
+                    start(worker, task, attempt + 1)
+                    continue
+                start(worker, draw(worker))
+                yield task.key, Fatal() if kind == "death" else content
 
 
 def _drained(first: deque[Task], later: Iterator[Task]) -> Iterator[Task]:
@@ -87,39 +91,3 @@ def _drained(first: deque[Task], later: Iterator[Task]) -> Iterator[Task]:
     while first:
         yield first.popleft()
     yield from later
-
-
-def _in_processes(waiting: Iterator[Task], workers: list[Worker], threads: int) -> Answers:
-    busy: dict[Future[Any], tuple[Worker, Task, int]] = {}
-
-    def start(worker: Worker, task: Task | None, attempt: int = 1) -> None:
-        if task:
-            busy[worker.submit(task, threads)] = worker, task, attempt
-
-    for worker in workers:
-        start(worker, next(waiting, None))
-    while busy:
-        for future in wait(busy, return_when=FIRST_COMPLETED).done:
-            worker, task, attempt = busy.pop(future)
-            died = isinstance(future.exception(), BrokenExecutor)
-            if died and attempt < ATTEMPTS:
-                start(worker, task, attempt + 1)
-                continue
-            start(worker, next(waiting, None))
-            yield task.key, Fatal() if died else future.result()
-
-
-def _perform(function: Callable[..., Any], arguments: tuple[Any, ...], threads: int) -> Any:
-    return function(Desk(threads, _memory), *arguments)
-
-
-def _depend_on_parent(lifeline: Any) -> None:
-    """Leave Ctrl-C to the parent, and end when it does, even if it is killed."""
-
-    def watch() -> None:
-        with suppress(EOFError, OSError):
-            lifeline.recv()
-        os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    Thread(target=watch, daemon=True).start()

@@ -19,6 +19,8 @@ class Desk:
     """Stays with the worker from task to task."""
     places: Mapping[str, str] = field(default_factory=dict)
     """Where this computer keeps the task's inputs, if not where they were."""
+    tell: Callable[[Any], None] = lambda _: None
+    """Sends word of the task's progress, if anyone listens."""
 
     def as_at_home(self, message: str) -> str:
         for original, copy in self.places.items():

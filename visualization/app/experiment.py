@@ -13,11 +13,11 @@ import pandas as pd
 
 from ...agents.settings.rules import Rules
 from ...environment.core.errors import InputError
-from ...scenarios.model.cases import final_tables
 from ...scenarios.model.population import Census
-from ...scenarios.model.running import combined
 from ...scenarios.model.simulation import Simulation
 from ...scenarios.results.result import Result
+from ...scenarios.runs.cases import final_tables
+from ...scenarios.runs.running import combined
 from ...scenarios.schema.overrides import differences
 from ...scenarios.schema.scenario import Scenario
 from ..report.run import html_report

@@ -5,6 +5,7 @@ import shutil
 import socket
 import subprocess
 import time
+from dataclasses import replace
 
 import pytest
 
@@ -76,8 +77,7 @@ def test_a_run_that_kills_every_worker_is_recorded_as_failed(sweep, out, monkeyp
         def submit(self, task, threads):
             if task.arguments[1] == 1:  # the seed
                 return super().submit(task, threads)
-            self._pool = self._start()
-            return self._pool.submit(os._exit, 1)
+            return super().submit(replace(task, function=lambda *_: os._exit(1)), threads)
 
     monkeypatch.setattr(local, "Worker", Doomed)
     monkeypatch.setattr(local, "ATTEMPTS", 2)

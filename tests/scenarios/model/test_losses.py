@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from tarifflab.scenarios.model.running import run
+from tarifflab.scenarios.runs.running import run
 from tarifflab.scenarios.schema.scenario import Scenario
 
 

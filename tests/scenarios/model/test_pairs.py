@@ -11,6 +11,7 @@ from tarifflab.agents.settings.regulation import PERIODIC_RULES, Regulation
 from tarifflab.markets.local.clearing import MECHANISMS
 from tarifflab.scenarios import InputError, Simulation
 from tarifflab.scenarios.model.checks import check_inputs
+from tarifflab.scenarios.runs.branching import copied
 
 ENERGY = {"name": "energy", "kind": "energy", "per_kwh": 0.14}
 EVENING = {"per_kwh": 0.6, "hours": "18:00-21:00"}
@@ -115,10 +116,15 @@ def test_a_pair_that_cannot_run_is_refused_with_a_remedy(street, pair):
 
 
 @pytest.mark.parametrize("choices", covering(), ids=lambda choices: ", ".join(choices.values()))
-def test_every_other_pair_runs(street, choices):
+def test_every_other_pair_runs_and_so_does_a_copy_of_it(street, choices):
     model = Simulation(street(overrides(choices)), workers=1)
-    while model.running:
-        model.run_period()  # which checks its own books
+    model.run_period()  # which checks its own books
+    copy = copied(model)
+    model.run_period()
+    copy.run_period()
+    assert not model.running
+    for name, table in model.results().items():
+        assert table.equals(copy.results()[name]), name
     assert np.isfinite(model.results()["customers"][["bill", "import_kwh"]]).all(axis=None)
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from tarifflab.scenarios.model.running import run
+from tarifflab.scenarios.runs.running import run
 from tarifflab.scenarios.schema.scenario import Scenario
 from tarifflab.visualization.report.sections.grid import sections
 

@@ -6,6 +6,7 @@ from scipy import stats
 
 from tarifflab.agents import CONTROLLERS, DSO
 from tarifflab.scenarios import InputError, Result, run
+from tarifflab.scenarios.runs import spreading
 
 SMALL = {
     "seed": 5,
@@ -36,6 +37,8 @@ def test_other_cores_give_the_same_with_a_users_own_agent_and_controller(street,
         def figures(self):
             return {"drawn": self.model.seed}
 
+    monkeypatch.setattr(spreading, "SECONDS_WORTH_A_START", 0)
+    monkeypatch.setattr(spreading, "may_fork", lambda: False)
     monkeypatch.setitem(CONTROLLERS, "idle", lambda owner: 0 * owner.demand_kwh)
     scenario, told = street(SMALL | {"customers.candidates.controller": "idle"}), []
     here = run(scenario, agents=[Counting], seeds=2, workers=1)

@@ -1,9 +1,8 @@
 """Running a scenario: every case, with one seed or several."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from contextlib import closing
 from dataclasses import replace
-from itertools import product
 from numbers import Integral
 from pathlib import Path
 
@@ -12,6 +11,8 @@ import pandas as pd
 from ...environment.core.cores import usable_cores
 from ...environment.core.errors import InputError
 from ...environment.demand.attributes import WEIGHT
+from ..model.checks import check_inputs
+from ..model.simulation import Simulation
 from ..results.bill_impact import bill_impact
 from ..results.chance import differences
 from ..results.groups import groups
@@ -19,9 +20,9 @@ from ..results.result import Result
 from ..results.weighting import weights_of
 from ..schema.reference_prices import with_reference_prices
 from ..schema.scenario import Scenario
-from .cases import Agents, Job, Outcome, Progress, on_cores, simulate
-from .checks import check_inputs
-from .simulation import Simulation
+from .cases import Agents, Bench, Outcome
+from .jobs import jobs_by_seed
+from .spreading import Progress, has_users_code, outcomes
 
 MOST_SEEDS = 1000
 BY_SEED = ("periods", "groups", "accounts")
@@ -47,33 +48,16 @@ def run(
     if isinstance(seeds, bool) or not isinstance(seeds, Integral) or not 1 <= seeds <= MOST_SEEDS:
         raise InputError(f"seeds is {seeds!r}. Say how many, from 1 to {MOST_SEEDS:,}.")
     scenario = with_reference_prices(scenario, Simulation)
-    jobs, cores = list(_jobs(scenario, seeds)), workers or usable_cores()
-    if seeds == 1 or cores == 1:
-        census = check_inputs(scenario)
-        ended = ((job, simulate(job, agents, workers, census, progress)) for job in jobs)
-    else:
-        check_inputs(scenario)
-        ended = on_cores(jobs, agents, cores, progress)
-    waiting: dict[int, dict[str, Outcome]] = defaultdict(dict)
-    results: dict[int, Result] = {}
-    for job, outcome in ended:
-        waiting[job.replicate][job.name] = outcome
-        if len(waiting[job.replicate]) == len(scenario.case_names):
-            results[job.replicate] = _of_one_seed(
-                scenario, job.replicate, waiting.pop(job.replicate)
-            )
-    return _of_all_seeds([results[replicate] for replicate in range(seeds)])
-
-
-def _jobs(scenario: Scenario, seeds: int) -> Iterator[Job]:
-    """Seed by seed, so that cases share their customers' profiles."""
-    cases = {name: scenario.case(name) for name in scenario.case_names}
-    for replicate, (name, case) in product(range(seeds), cases.items()):
-        place = [f"Case {name}"] if scenario.cases else []
-        if replicate:
-            case = case.updated({"seed": case.seed + replicate})
-            place.append(f"{'seed' if place else 'Seed'} {case.seed}")
-        yield Job(name, case, replicate, ", ".join(place))
+    jobs = jobs_by_seed(scenario, seeds, sharing=not has_users_code(agents))
+    bench = Bench(agents, check_inputs(scenario))
+    results, ended = list[Result](), dict[str, Outcome]()
+    with closing(outcomes(jobs, bench, workers or usable_cores(), progress)) as in_order:
+        for job, outcome in in_order:
+            ended[job.name] = outcome
+            if len(ended) == len(scenario.case_names):
+                results.append(_of_one_seed(scenario, job.replicate, ended))
+                ended.clear()
+    return _of_all_seeds(results)
 
 
 def _of_one_seed(scenario: Scenario, replicate: int, outcomes: dict[str, Outcome]) -> Result:

@@ -1,0 +1,86 @@
+"""One case from start to end, or from the last period that it shares with another."""
+
+from collections.abc import Callable, Container, Sequence
+from typing import NamedTuple
+
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+from ...agents.customers.kinds import Consumer
+from ...agents.dso.periodic import DSO
+from ...agents.market.operator import MarketOperator
+from ...environment.core.errors import InputError, Problems
+from ..model.population import Census
+from ..model.simulation import Simulation
+from ..model.tables import grid_tables, loss_rules_table
+from .branching import copied, turn_to
+from .jobs import Job
+
+type Agents = Sequence[type[Consumer | DSO | MarketOperator]]
+type Tables = dict[str, pd.DataFrame]
+
+COMPARED = ("periods", "customers", "accounts")
+"""What further seeds give."""
+
+
+class Outcome(NamedTuple):
+    tables: Tables
+    notes: list[str]
+
+
+class Bench:
+    """Runs jobs in their order, and keeps from each what later ones can use."""
+
+    def __init__(self, agents: Agents, census: Census) -> None:
+        self.agents, self.census = agents, census
+        self._kept: dict[str, Simulation] = {}
+        """Models between two periods, by their past."""
+
+    def begin(self, job: Job, threads: int, tell: Callable[[int], None]) -> Simulation:
+        """Run until the first other case parts from it, and at least one period."""
+        partings = (period for period, past in enumerate(job.pasts, 1) if past in job.wanted)
+        last = next(partings, 1)
+        with Problems() as problems, problems.caught(job.place), threadpool_limits(1):
+            model = Simulation(job.case, self.agents, threads, self.census)
+            for _ in range(last):
+                model.run_period()
+                tell(model.period)
+        self._kept[job.pasts[last - 1]] = model
+        return model
+
+    def finish(self, job: Job, threads: int, tell: Callable[[int], None]) -> Outcome:
+        """`tell` is given the period that the case has reached."""
+        with Problems() as problems, problems.caught(job.place), threadpool_limits(1):
+            model = self._resumed(job) or Simulation(job.case, self.agents, threads, self.census)
+            model.decisions.workers = threads
+            tell(model.dso.account.periods)
+            while model.running:
+                model.run_period()
+                tell(model.period)
+                if (past := job.pasts[model.period - 1]) in job.wanted:
+                    self._kept[past] = copied(model)
+            if job.replicate:
+                tables = {k: table for k, table in model.results().items() if k in COMPARED}
+            else:
+                tables = final_tables(model)
+            model.close()
+        return Outcome(tables, list(model.notes))
+
+    def clear(self, but: Container[str] = ()) -> None:
+        for past in [past for past in self._kept if past not in but]:
+            self._kept.pop(past).close()
+
+    def _resumed(self, job: Job) -> Simulation | None:
+        model = None
+        if past := next((past for past in reversed(job.pasts) if past in self._kept), None):
+            model = copied(self._kept[past]) if past in job.wanted else self._kept.pop(past)
+            turn_to(model, job.case)
+        self.clear(but=job.wanted)
+        return model
+
+
+def final_tables(model: Simulation) -> Tables:
+    """Every table of a case: those of each period, and those that describe the last."""
+    if not model.dso.account.periods:
+        raise InputError("There is no result yet. Run a period first.")
+    return model.results() | grid_tables(model) | {"loss_rules": loss_rules_table(model)}

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...environment.core.arrays import BoolArray, FloatArray, IntArray
 from ...environment.core.calendar import Calendar
+from ...environment.core.rows import Table
 from ...environment.core.weights import weighted_sum
 from ...environment.devices.battery import Battery
 from ...environment.devices.loads import Load
@@ -19,6 +20,7 @@ from ..devices.technology import Ageing, Technology
 from ..devices.units import Asset, Generator, Store, Unit
 from ..settings.group import Group
 from .appliances import Stock
+from .meters import Meters
 
 
 class Schedule(NamedTuple):
@@ -37,8 +39,8 @@ class Profiles:
 
     calendar: Calendar
     names: tuple[str, ...]
-    demand_kwh: FloatArray
-    by_device: Mapping[str, FloatArray] = field(default_factory=dict)
+    demand_kwh: Table
+    by_device: Mapping[str, Table] = field(default_factory=dict)
     """Each `Device.profile` that the group needs."""
     loads: tuple[str, ...] = ()
     """Which of those are demand."""
@@ -50,7 +52,7 @@ class Profiles:
     """Each one's car or heat pump, owned or not. Those owned are in `by_device` and `loads`."""
 
     @property
-    def pv_kwh_per_kwp(self) -> FloatArray | None:
+    def pv_kwh_per_kwp(self) -> Table | None:
         return self.by_device.get("pv")
 
     def row_of(self, device: str, row: int) -> FloatArray:
@@ -134,21 +136,26 @@ class Cohort:
         """The period of each customer's last investment, or 0."""
         self.payback_years = np.full(count, np.nan)
         """That of the last offer which each took up, under the payback model."""
-        self.pv_bought_for_kwh = profiles.demand_totals_kwh.copy()
-        """Each one's demand when it last bought PV. PV owned from the start came before loads."""
+        self._first_profiles = profiles
         self.age_years = {key: np.zeros(count) for key in self.devices}
         """At the start of the period. Of a device that was added to, the mean by size."""
         self._ageing = dict.fromkeys(self.devices, Ageing())
         self.contracts = np.zeros(count, dtype=np.int64)
         """Which of the world's tariffs each is on: an old one, if grandfathered."""
         self.plain_connection = Connection(buses, profiles.plain_usage.import_kwh, None)
-        self._series: list[FloatArray] | None = None
+        self._meters: Meters | None = None
         self._local_kwh: tuple[FloatArray | None, FloatArray | None] = (None, None)
-        if (export_kwh := profiles.metered_export_kwh) is not None:
-            self._series = [profiles.demand_kwh, export_kwh, export_kwh]
+        self._last_usage: Usage | None = None
+        self._changed = np.zeros(count, bool)
+        """Whose meters have changed since `_last_usage`."""
 
     def __len__(self) -> int:
         return len(self.ids)
+
+    @cached_property
+    def pv_bought_for_kwh(self) -> FloatArray:
+        """Each one's demand when it last bought PV. PV owned from the start came before loads."""
+        return self._first_profiles.demand_totals_kwh.copy()
 
     def weigh(self, weights: FloatArray) -> None:
         self.weights, self.is_weighted = weights, True
@@ -158,7 +165,7 @@ class Cohort:
         """Over all the real customers that the group stands for."""
         return np.sum(self.weights * by_customer)
 
-    def summed(self, series: FloatArray) -> FloatArray:
+    def summed(self, series: Table) -> FloatArray:
         """The same for each interval, from `[customers, intervals]`."""
         return weighted_sum(series, self.weights)
 
@@ -221,13 +228,13 @@ class Cohort:
 
     def record(self, row: int, schedule: Schedule) -> None:
         """Put one customer's schedule on its meter."""
-        for series, values in zip(self._meters(), schedule[:3], strict=True):
-            series[row] = values
+        meters = self._meters_to_change(row)
+        meters.exchange(row, schedule.import_kwh, schedule.export_kwh)
+        meters.generate(row, schedule.generation_kwh, self.pv_kwp[row], self.condition(row, "pv"))
         for key, kwh in schedule.intake_kwh.items():
             self.intake_kwh[key][row] = self.profiles.calendar.total(kwh)
             if key in self.appliances:
                 self.appliances[key].kwh[row] = kwh
-        self._forget("usage", "connection", "sums_kwh", "generation_totals_kwh")
 
     def acquire(self, key: str, is_new: BoolArray) -> None:
         """Give these customers an appliance. Until they next plan, it runs unsteered."""
@@ -248,28 +255,34 @@ class Cohort:
     def run_appliance(self, row: int, key: str, kwh: FloatArray) -> None:
         """Change what one appliance takes, and nothing else behind the meter."""
         stock = self.appliances[key]
-        self._add_to_meters(row, kwh - stock.kwh[row])
+        self._meters_to_change(row).add(row, kwh - stock.kwh[row])
         stock.kwh[row], self.intake_kwh[key][row] = kwh, self.profiles.calendar.total(kwh)
 
     def _change(self, profiles: Profiles, rows: BoolArray, more_kwh: FloatArray) -> None:
         """Take other profiles, by which these customers use so much more."""
-        if self._series is not None:
-            self._add_to_meters(rows, more_kwh)
+        if self._meters is not None:
+            for row, kwh in zip(np.flatnonzero(rows).tolist(), more_kwh, strict=True):
+                self._meters_to_change(row).add(row, kwh)
         self.profiles = profiles
         self.plain_connection = Connection(self.buses, profiles.plain_usage.import_kwh, None)
         self._forget("usage", "connection", "sums_kwh")
 
-    def _add_to_meters(self, rows: int | BoolArray, more_kwh: FloatArray) -> None:
-        imports, exports, _ = self._meters()
-        net_kwh = imports[rows] - exports[rows] + more_kwh
-        imports[rows], exports[rows] = np.maximum(net_kwh, 0), np.maximum(-net_kwh, 0)
+    def _meters_to_change(self, row: int) -> Meters:
+        if self._meters is None:
+            profiles = self.profiles
+            plain_kwh, sun = profiles.plain_usage.import_kwh, profiles.pv_kwh_per_kwp
+            self._meters = Meters(plain_kwh, sun, profiles.calendar.weights)
+        self._changed[row] = True
         self._forget("usage", "connection", "sums_kwh")
+        return self._meters
 
-    def _meters(self) -> list[FloatArray]:
-        if self._series is None:
-            plain_kwh = self.profiles.plain_usage.import_kwh
-            self._series = [plain_kwh.copy(), np.zeros(plain_kwh.shape), np.zeros(plain_kwh.shape)]
-        return self._series
+    @property
+    def _series(self) -> tuple[Table, Table, Table] | None:
+        """Imports, exports and generation, unless the meters read plain demand."""
+        if meters := self._meters:
+            return meters.imports, meters.exports, meters.generation
+        export_kwh = self.profiles.metered_export_kwh
+        return None if export_kwh is None else (self.profiles.demand_kwh, export_kwh, export_kwh)
 
     def record_local_trade(
         self, bought_kwh: FloatArray | None, sold_kwh: FloatArray | None
@@ -289,9 +302,14 @@ class Cohort:
         if self._series is None and self._local_kwh[0] is None:
             return plain
         imports, exports, generation = self._series or (plain.import_kwh, None, None)
-        return Usage(
+        usage = Usage(
             plain.calendar, imports, exports, generation, self.pv_kwp.copy(), *self._local_kwh
         )
+        if self._meters and all(kwh is None for kwh in self._local_kwh):
+            if self._last_usage is not None:
+                usage.following(self._last_usage, self._changed)
+            self._last_usage, self._changed = usage, np.zeros(len(self), bool)
+        return usage
 
     @cached_property
     def connection(self) -> Connection:
@@ -313,7 +331,7 @@ class Cohort:
             sums_kwh[index] = self.summed(series)
         return sums_kwh
 
-    @cached_property
+    @property
     def generation_totals_kwh(self) -> FloatArray:
         if self._series is None:
             return np.zeros(len(self))

@@ -11,6 +11,7 @@ import pandas as pd
 
 from .arrays import FloatArray, IntArray
 from .errors import InputError
+from .rows import Rows, Table
 
 STEPS_MINUTES = (5, 6, 10, 12, 15, 20, 30, 60)
 MINUTES_A_DAY = 24 * 60
@@ -123,8 +124,10 @@ class Calendar:
         """The years that the calendar stands for. Any 365 or 366 days count exactly 1."""
         return 1.0 if 364.9 < self.days < 366.1 else self.days / 365
 
-    def total(self, per_interval: FloatArray) -> FloatArray:
+    def total(self, per_interval: Table) -> FloatArray:
         """Sum over the period along the last axis, each interval counted by its weight."""
+        if isinstance(per_interval, Rows):
+            return per_interval.totals(self.weights)
         # Not a matrix product: BLAS sums in an order that depends on its number of threads.
         return np.einsum("...t,t->...", per_interval, self.weights)
 

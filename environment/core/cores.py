@@ -1,8 +1,12 @@
 """How much of this computer there is to use."""
 
 import os
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
+
+PARTS_A_THREAD = 8
+"""For fewer, a thread is not worth starting."""
 
 
 def usable_cores() -> int:
@@ -19,3 +23,18 @@ def free_bytes() -> int:
         limit = int(Path("/sys/fs/cgroup/memory.max").read_text())
         free = min(free, limit - psutil.Process().memory_info().rss)
     return free
+
+
+def on_threads[Part](
+    work: Callable[[Part], object], parts: Sequence[Part], workers: int | None = None
+) -> None:
+    """Do parts that do not depend on each other. No thread outlives the call, so forks are safe."""
+    cores = min(workers or usable_cores(), len(parts) // PARTS_A_THREAD)
+    if cores <= 1:
+        for part in parts:
+            work(part)
+        return
+    from concurrent.futures import ThreadPoolExecutor
+
+    with ThreadPoolExecutor(cores) as pool:
+        list(pool.map(work, parts))

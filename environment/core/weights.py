@@ -4,13 +4,19 @@ import numpy as np
 import pandas as pd
 
 from .arrays import FloatArray
+from .rows import Rows, Table
 
 UNKNOWN = "unknown"
 QUINTILES = ("Q1", "Q2", "Q3", "Q4", "Q5")
 
 
-def weighted_sum(rows: FloatArray, weights: FloatArray) -> FloatArray:
+def weighted_sum(rows: Table, weights: FloatArray) -> FloatArray:
     """Σ weight × row, without a copy of the rows. Not BLAS, which rounds by its threads."""
+    if isinstance(rows, Rows):
+        total = np.zeros(rows.shape[1])
+        for row, weight in zip(rows, weights.tolist(), strict=True):
+            total += row if weight == 1 else weight * row
+        return total
     return rows.sum(axis=0) if (weights == 1).all() else np.einsum("c,ct->t", weights, rows)
 
 

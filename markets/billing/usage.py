@@ -8,9 +8,10 @@ from typing import Literal, Protocol, Self, get_args
 
 import numpy as np
 
-from ...environment.core.arrays import FloatArray, IntArray
+from ...environment.core.arrays import BoolArray, FloatArray, IntArray
 from ...environment.core.calendar import Calendar
 from ...environment.core.errors import InputError
+from ...environment.core.rows import EVERY, Index, Table, row_blocks
 from .measures import HIGHEST, Measure, mean_of_highest
 from .periods import MonthlyCalendar, clock_slots
 
@@ -20,7 +21,6 @@ type Mix = tuple[tuple[Flow, float], ...]
 
 FLOWS: tuple[Flow, ...] = get_args(Flow.__value__)
 _MOST_REMEMBERED = 64
-_CHUNK_VALUES = 250_000
 
 
 class Readings(Protocol):
@@ -67,9 +67,9 @@ class Usage:
     """
 
     calendar: Calendar
-    import_kwh: FloatArray
-    export_kwh: FloatArray | None = None
-    generation_kwh: FloatArray | None = None
+    import_kwh: Table
+    export_kwh: Table | None = None
+    generation_kwh: Table | None = None
     """PV output after curtailment. If left out, it is zero unless there are signs of PV."""
     pv_kwp: FloatArray | None = None
     """`[customers]`. If left out, it is zero unless there are signs of PV."""
@@ -80,6 +80,7 @@ class Usage:
     submeter_kwh: FloatArray | None = None
     """What a meter of its own read for one device, such as a heat pump. It is part of the rest."""
     _memory: dict[Hashable, FloatArray] = field(default_factory=dict, init=False, repr=False)
+    _outdated: dict[Hashable, BoolArray] = field(default_factory=dict, init=False, repr=False)
 
     def __post_init__(self) -> None:
         expected = (len(self), len(self.calendar))
@@ -105,6 +106,13 @@ class Usage:
         calendar = MonthlyCalendar.of_months(first, np.shape(import_kwh)[-1])
         return cls(calendar, import_kwh, export_kwh, generation_kwh, pv_kwp)
 
+    def following(self, earlier: "Usage", changed: BoolArray) -> Self:
+        """Take over the sums and peaks of a usage that differs only in the `changed` customers."""
+        for key, value in list(earlier._memory.items()):
+            self._memory[key] = value
+            self._outdated[key] = changed | earlier._outdated.get(key, False)
+        return self
+
     def __len__(self) -> int:
         return len(self.import_kwh)
 
@@ -129,9 +137,9 @@ class Usage:
         if self._known(flow) is None:
             return np.zeros((1, count))
 
-        def compute() -> FloatArray:
+        def compute(rows: Index) -> FloatArray:
             factors = self.calendar.weights if prices is None else self.calendar.weights * prices
-            return self._reduce(np.add, ((flow, 1.0),), groups, count, factors)
+            return self._reduce(rows, np.add, ((flow, 1.0),), groups, count, factors)
 
         priced = None if prices is None else prices.tobytes()
         return self._remember((flow, groups.tobytes(), count, priced), compute)
@@ -149,20 +157,20 @@ class Usage:
         mix, hours = self._present(mix), self.calendar.step_hours
         longer = minutes if minutes and minutes > self.calendar.step_minutes else None
 
-        def highest(groups: IntArray, count: int) -> FloatArray:
+        def highest(rows: Index, groups: IntArray, count: int) -> FloatArray:
             to_kw = measure.weighted(np.full(len(groups), 1 / hours))
-            return np.maximum(self._reduce(np.maximum, mix, groups, count, to_kw, longer), 0)
+            return np.maximum(self._reduce(rows, np.maximum, mix, groups, count, to_kw, longer), 0)
 
-        def compute() -> FloatArray:
+        def compute(rows: Index) -> FloatArray:
             if measure.above_kw is not None:
                 weights, free_kwh = self.calendar.weights, measure.above_kw * hours
-                return self._reduce(np.add, mix, groups, count, weights, longer, free_kwh)
+                return self._reduce(rows, np.add, mix, groups, count, weights, longer, free_kwh)
             if measure.slots is None:
-                return highest(groups, count)
+                return highest(rows, groups, count)
             inside, slots = groups >= 0, np.full(len(groups), -1)
             cells = measure.slots[inside] * count + groups[inside]
             cells, slots[inside] = np.unique(cells, return_inverse=True)
-            by_slot = highest(slots, len(cells))
+            by_slot = highest(rows, slots, len(cells))
             return mean_of_highest(by_slot, cells % count, count, measure.highest)
 
         return self._remember((mix, groups.tobytes(), count, minutes, measure.key), compute)
@@ -195,13 +203,13 @@ class Usage:
         net = self._averaged(bought - sold, 60)
         return Usage(self.calendar, np.maximum(net, 0), np.maximum(-net, 0))
 
-    def _kwh(self, flow: Flow) -> FloatArray | None:
+    def _kwh(self, flow: Flow) -> Table | None:
         return getattr(self, f"{flow}_kwh")
 
     def _present(self, mix: Mix) -> Mix:
         return tuple(term for term in mix if term[1] and self._known(term[0]) is not None)
 
-    def _known(self, flow: Flow) -> FloatArray | None:
+    def _known(self, flow: Flow) -> Table | None:
         """A flow, or None if it is zero."""
         kwh = self._kwh(flow)
         has_pv = self.pv_kwp is not None and np.any(self.pv_kwp)
@@ -216,18 +224,21 @@ class Usage:
         total = self.sums(flow, np.zeros(len(self.calendar), np.int64), 1)[:, 0]
         return total + np.zeros(len(self))
 
-    def _remember(self, key: Hashable, compute: Callable[[], FloatArray]) -> FloatArray:
-        if (value := self._memory.pop(key, None)) is None:
-            value = compute()
-            if not np.isfinite(value).all():
-                raise InputError("The usage holds a value that is not a number. Fill the gap.")
-            value.flags.writeable = False
+    def _remember(self, key: Hashable, compute: Callable[[Index], FloatArray]) -> FloatArray:
+        value, outdated = self._memory.pop(key, None), self._outdated.pop(key, None)
+        if value is None or (outdated is not None and outdated.all()):
+            value = _checked(compute(EVERY))
+        elif outdated is not None and outdated.any():
+            value = value.copy()
+            value[outdated] = _checked(compute(np.flatnonzero(outdated)))
+        value.flags.writeable = False
         self._memory[key] = value
         for stale in list(self._memory)[:-_MOST_REMEMBERED]:
             self._memory.pop(stale, None)
+            self._outdated.pop(stale, None)
         return value
 
-    def _mixed(self, mix: Mix, rows: slice) -> FloatArray:
+    def _mixed(self, mix: Mix, rows: Index) -> FloatArray:
         terms = [
             kwh[rows] if factor == 1 else kwh[rows] * factor
             for flow, factor in mix
@@ -242,6 +253,7 @@ class Usage:
 
     def _reduce(
         self,
+        rows: Index,
         operation: np.ufunc,
         mix: Mix,
         groups: IntArray,
@@ -258,15 +270,14 @@ class Usage:
         runs = np.union1d(_starts(groups), _starts(factors))
         order = np.argsort(groups[runs], kind="stable")
         order = order[groups[runs][order] >= 0]
-        result = np.zeros((len(self), count))
+        numbers = np.arange(len(self))[rows]
+        result = np.zeros((len(numbers), count))
         if not len(order):
             return result
         group_of_run, factor_of_run = groups[runs][order], factors[runs][order]
         firsts = _starts(group_of_run)
-        step = max(1, _CHUNK_VALUES // len(groups))
-        for start in range(0, len(self), step):
-            rows = slice(start, start + step)
-            kwh = self._mixed(mix, rows)
+        for block in row_blocks(len(numbers), len(groups)):
+            kwh = self._mixed(mix, block if rows is EVERY else numbers[block])
             if minutes:
                 kwh = self._averaged(kwh, minutes)
             if free_kwh is not None:
@@ -274,8 +285,14 @@ class Usage:
             if len(runs) < len(groups):
                 kwh = operation.reduceat(kwh, runs, axis=1, dtype=float)
             by_run = kwh.take(order, axis=1) * factor_of_run
-            result[rows, group_of_run[firsts]] = operation.reduceat(by_run, firsts, axis=1)
+            result[block, group_of_run[firsts]] = operation.reduceat(by_run, firsts, axis=1)
         return result
+
+
+def _checked(values: FloatArray) -> FloatArray:
+    if not np.isfinite(values).all():
+        raise InputError("The usage holds a value that is not a number. Fill the gap.")
+    return values
 
 
 def _starts(values: IntArray | FloatArray) -> IntArray:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..core.arrays import FloatArray
+from ..core.rows import Table, net_of
 from .feeder import Feeder
 from .flow import Connection, Flow, time_blocks
 
@@ -45,21 +46,20 @@ def _net_demand_below(
     A bus hands its series on to its parent, so only a few exist at a time. They stay in the
     processor's cache, and each customer's series is read once.
     """
-    customers: list[list[tuple[Connection, int]]] = [[] for _ in feeder.buses]
+    customers: list[list[tuple[Table, int]]] = [[] for _ in feeder.buses]
     for connection in connections:
+        net_kwh = net_of(connection.import_kwh, connection.export_kwh)
         for row, bus in enumerate(connection.buses.tolist()):
-            customers[bus].append((connection, row))
+            customers[bus].append((net_kwh, row))
 
     handed_on: dict[int, FloatArray] = {}
     for bus in feeder.tree.leaves_first:
         below_kwh = handed_on.pop(bus, None)
-        for connection, row in customers[bus]:
+        for net_kwh, row in customers[bus]:
             if below_kwh is None:
-                below_kwh = connection.import_kwh[row, span].astype(np.float64)
+                below_kwh = net_kwh[row, span].astype(np.float64)
             else:
-                below_kwh += connection.import_kwh[row, span]
-            if connection.export_kwh is not None:
-                below_kwh -= connection.export_kwh[row, span]
+                below_kwh += net_kwh[row, span]
         if below_kwh is None:
             continue
         yield bus, below_kwh

@@ -1,19 +1,20 @@
 """Each customer's net load at the marginal cost of a kWh at its own bus."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
-from numba import njit
 
 from ...environment.core.arrays import FloatArray, IntArray
 from ...environment.core.calendar import Calendar
+from ...environment.core.compiled import compiled
+from ...environment.core.rows import Rows, Table, net_of
 from ...environment.grid import Connection, Feeder, marginal_loss_factors
 
 INTERVALS_AT_A_TIME = 512
 """Few enough that a row for each bus stays in the processor's cache."""
 
-type Series = list[tuple[slice, IntArray, FloatArray, float]]
-"""Imports and exports: whose they are, their buses, the kWh and their sign."""
+type Series = list[tuple[IntArray, FloatArray, int]]
+"""Of each connection in a span: its buses, its net kWh, and the column at which the span starts."""
 
 
 def energy_cost_caused(
@@ -24,52 +25,57 @@ def energy_cost_caused(
     upstream: FloatArray,
 ) -> FloatArray:
     """By customer, Σ price × net load × (`upstream` + the marginal loss factor of its bus)."""
-    series: Series = []
-    count = 0
-    for each in connections:
-        rows = slice(count, count := count + len(each.buses))
-        for kwh, sign in ((each.import_kwh, 1.0), (each.export_kwh, -1.0)):
-            if kwh is not None:
-                series.append((rows, each.buses, np.ascontiguousarray(kwh, np.float64), sign))
+    nets_kwh = [net_of(each.import_kwh, each.export_kwh) for each in connections]
     if feeder.tree.loop_branches:
         spans = marginal_loss_factors(feeder, calendar, connections)
     else:
-        spans = _radial_factors(feeder, calendar, series)
-    cost, weighted = np.zeros(count), per_kwh * calendar.weights
+        starts = range(0, len(calendar), INTERVALS_AT_A_TIME)
+        spans = ((slice(at, min(at + INTERVALS_AT_A_TIME, len(calendar))), None) for at in starts)
+    costs = [np.zeros(len(each.buses)) for each in connections]
+    weighted = per_kwh * calendar.weights
     for span, factors in spans:
+        series = [
+            (each.buses, *_holding(kwh, span))
+            for each, kwh in zip(connections, nets_kwh, strict=True)
+        ]
+        if factors is None:
+            factors = _radial_factors(feeder, calendar, series, span.stop - span.start)
         _to_prices(factors, upstream[span], weighted[span])
-        for rows, buses, kwh, sign in series:
-            _add_cost(cost[rows], factors, buses, kwh, span.start, sign)
-    return cost
+        for cost in costs:
+            _add_cost(cost, factors, *series.pop(0))  # so that no two spans are held at once
+    return np.concatenate(costs)
+
+
+def _holding(kwh: Table, span: slice) -> tuple[FloatArray, int]:
+    """An array that holds the span, and the column at which it starts."""
+    if isinstance(kwh, Rows):
+        return np.ascontiguousarray(kwh[:, span]), 0
+    return np.ascontiguousarray(kwh, np.float64), span.start
 
 
 def _radial_factors(
-    feeder: Feeder, calendar: Calendar, series: Series
-) -> Iterator[tuple[slice, FloatArray]]:
+    feeder: Feeder, calendar: Calendar, series: Series, intervals: int
+) -> FloatArray:
     """`marginal_loss_factors` without loops, compiled, as every period of a run needs them."""
     tree = feeder.tree
     order, parent = np.array(tree.order), np.array(tree.parent)
     slopes = np.append(2 * feeder.loss_coefficients / calendar.step_hours, 0)[tree.feeding_branch]
-    for start in range(0, len(calendar), INTERVALS_AT_A_TIME):
-        span = slice(start, min(start + INTERVALS_AT_A_TIME, len(calendar)))
-        by_bus = np.zeros((len(parent), span.stop - start))
-        for _, buses, kwh, sign in series:
-            _add_load(by_bus, buses, kwh, start, sign)
-        _to_factors(by_bus, order, parent, slopes)
-        yield span, by_bus
+    by_bus = np.zeros((len(parent), intervals))
+    for own in series:
+        _add_load(by_bus, *own)
+    _to_factors(by_bus, order, parent, slopes)
+    return by_bus
 
 
-@njit(cache=True, nogil=True)
-def _add_load(
-    by_bus: FloatArray, buses: IntArray, kwh: FloatArray, start: int, sign: float
-) -> None:
+@compiled()
+def _add_load(by_bus: FloatArray, buses: IntArray, kwh: FloatArray, start: int) -> None:
     for row in range(len(buses)):
         load, own = by_bus[buses[row]], kwh[row, start:]
         for at in range(len(load)):
-            load[at] += sign * own[at]
+            load[at] += own[at]
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _to_factors(by_bus: FloatArray, order: IntArray, parent: IntArray, slopes: FloatArray) -> None:
     """Add loads up towards the supply, and then slope × flow down from it."""
     for bus in order[:0:-1]:
@@ -83,7 +89,7 @@ def _to_factors(by_bus: FloatArray, order: IntArray, parent: IntArray, slopes: F
             own[at] = above[at] + slope * own[at]
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _to_prices(factors: FloatArray, upstream: FloatArray, per_kwh: FloatArray) -> None:
     for bus in range(len(factors)):
         own = factors[bus]
@@ -91,12 +97,12 @@ def _to_prices(factors: FloatArray, upstream: FloatArray, per_kwh: FloatArray) -
             own[at] = (own[at] + upstream[at]) * per_kwh[at]
 
 
-@njit(cache=True, nogil=True, fastmath={"reassoc"})
+@compiled(fastmath={"reassoc"})
 def _add_cost(
-    cost: FloatArray, prices: FloatArray, buses: IntArray, kwh: FloatArray, start: int, sign: float
+    cost: FloatArray, prices: FloatArray, buses: IntArray, kwh: FloatArray, start: int
 ) -> None:
     for row in range(len(buses)):
         price, own, total = prices[buses[row]], kwh[row, start:], 0.0
         for at in range(len(price)):
             total += price[at] * own[at]
-        cost[row] += sign * total
+        cost[row] += total

@@ -6,7 +6,7 @@ axis, so that the processor solves several intervals with each instruction.
 """
 
 from math import pi, sqrt
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit
@@ -18,6 +18,11 @@ from ..flow import State
 TOLERANCE_PU = 1e-10
 MOST_SWEEPS = 40
 INTERVALS_AT_A_TIME = 64
+
+type ComplexArray = Any
+"""Numba reads its items as Python's complex numbers."""
+type Phasors = tuple[FloatArray, FloatArray]
+"""Real and imaginary parts, `[buses, intervals]`."""
 
 
 def can_sweep(feeder: Feeder) -> bool:
@@ -32,11 +37,11 @@ class Sections(NamedTuple):
     parent: IntArray
     gain: FloatArray
     """Far voltage over near voltage, without load."""
-    impedance: np.ndarray
+    impedance: ComplexArray
     """Seen from the far end."""
-    near_shunt: np.ndarray
-    far_shunt: np.ndarray
-    bus_shunt: np.ndarray
+    near_shunt: ComplexArray
+    far_shunt: ComplexArray
+    bus_shunt: ComplexArray
     """All admittance to earth at the bus, with that of its branches."""
     near_scale: FloatArray
     """Loading per unit of current, or of power, at that end."""
@@ -58,14 +63,13 @@ class Sweep:
         feeder, intervals = self.feeder, kw.shape[1]
         voltage_pu = np.empty((len(feeder.buses), intervals))
         forward_kw, loading = np.empty((2, len(feeder.branches), intervals))
-        supply_kw = np.empty(intervals)
-        loads, found = (kw, kvar, self.load_rows), (voltage_pu, forward_kw, loading, supply_kw)
+        losses_kw = np.empty(intervals)
+        loads, found = (kw, kvar, self.load_rows), (voltage_pu, forward_kw, loading, losses_kw)
         if not _solve(
-            self.sections, feeder.supply_voltage_pu + 0.0, loads, self.branch_rows, found
+            self.sections, float(feeder.supply_voltage_pu), loads, self.branch_rows, found
         ):
             return None
-        # So far it holds the losses alone, which a difference of large flows would blur.
-        losses_kw = supply_kw + feeder.settings.no_load_kw
+        losses_kw += feeder.settings.no_load_kw
         supply_kw = losses_kw + kw.sum(axis=0)
         return State(voltage_pu.T[:, :, None], forward_kw.T, loading.T, losses_kw, supply_kw)
 
@@ -136,9 +140,6 @@ def _solve(
             return False
         _read_off(grid, branch_rows, start, count, volts, amps, found)
     return True
-
-
-type Phasors = tuple[FloatArray, FloatArray]
 
 
 @njit(cache=True, nogil=True, error_model="numpy")

@@ -31,10 +31,15 @@ class Rows(NDArrayOperatorsMixin):
         """Those intervals of each of those rows."""
         raise NotImplementedError
 
+    def begin(self, workers: int | None = 1) -> None:
+        """Make what all rows need. After this, threads may read side by side."""
+
     def prepare(self, workers: int | None = 1) -> None:
-        """Do now what the first reading would do, so that forked processes share it."""
+        """Make all that it keeps, so that forked processes share it."""
+        self.begin(workers)
 
     def whole(self, workers: int | None = 1) -> FloatArray:
+        self.begin(workers)
         whole = np.empty(self.shape)
 
         def fill(rows: slice) -> None:

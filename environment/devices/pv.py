@@ -6,8 +6,10 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import AfterValidator, Field
 
-from ..core.arrays import FloatArray
+from ..core.arrays import FloatArray, IntArray
 from ..core.calendar import Calendar
+from ..core.cores import on_threads
+from ..core.rows import Index, Rows, part_of
 from ..core.settings import Settings
 from ..core.streams import stream
 from ..weather.sun import sun_position
@@ -49,11 +51,37 @@ def pv_kwh_per_kwp(
     weather: Weather, roofs: Roofs, calendar: Calendar, seed: int, owners: Sequence[str]
 ) -> FloatArray:
     """The AC output of each owner's roof in kWh per kWp, `[owners, intervals]`."""
-    draws = np.array([stream(seed, owner, "roof").random(2) for owner in owners]).reshape(-1, 2)
-    output = _output(weather, roofs, calendar, draws)
-    if roofs.kwh_per_kwp is not None:
-        output *= roofs.kwh_per_kwp / expected_kwh_per_kwp(weather, roofs, calendar.step_minutes)
-    return output
+    return RoofRows(weather, roofs, calendar, seed, owners).whole()
+
+
+class RoofRows(Rows):
+    """`pv_kwh_per_kwp`, made at the first reading and kept for the hours of daylight alone."""
+
+    def __init__(
+        self, weather: Weather, roofs: Roofs, calendar: Calendar, seed: int, owners: Sequence[str]
+    ) -> None:
+        self.weather, self.roofs, self.calendar = weather, roofs, calendar
+        self.seed, self.owners, self.shape = seed, owners, (len(owners), len(calendar))
+        self._made: tuple[IntArray, FloatArray] | None = None
+
+    def begin(self, workers: int | None = 1) -> None:
+        if self._made is not None:
+            return
+        weather, roofs, calendar = self.weather, self.roofs, self.calendar
+        draws = [stream(self.seed, owner, "roof").random(2) for owner in self.owners]
+        columns, output = _output(weather, roofs, calendar, np.reshape(draws, (-1, 2)), workers)
+        if roofs.kwh_per_kwp is not None:
+            expected_kwh = expected_kwh_per_kwp(weather, roofs, calendar.step_minutes)
+            output *= roofs.kwh_per_kwp / expected_kwh
+        self._made = columns, output
+
+    def read(self, rows: Index, intervals: Index) -> FloatArray:
+        self.begin()
+        assert self._made is not None
+        columns, output = self._made
+        if isinstance(rows, slice):
+            return output[rows].take(columns[intervals], axis=1)
+        return part_of(output, rows, columns[intervals])
 
 
 def expected_kwh_per_kwp(weather: Weather, roofs: Roofs, step_minutes: int = 60) -> float:
@@ -61,13 +89,17 @@ def expected_kwh_per_kwp(weather: Weather, roofs: Roofs, step_minutes: int = 60)
     nodes, weights = np.polynomial.legendre.leggauss(5)
     draws = (np.stack(np.meshgrid(nodes, nodes), axis=-1).reshape(-1, 2) + 1) / 2
     year = Calendar.of_year(2019, step_minutes=step_minutes)
-    yields = _output(weather, roofs, year, draws).sum(axis=1)
+    columns, output = _output(weather, roofs, year, draws)
+    yields = output.take(columns, axis=1).sum(axis=1)
     return float(np.average(yields, weights=np.outer(weights, weights).ravel()))
 
 
-def _output(weather: Weather, roofs: Roofs, calendar: Calendar, draws: FloatArray) -> FloatArray:
+def _output(
+    weather: Weather, roofs: Roofs, calendar: Calendar, draws: FloatArray, workers: int | None = 1
+) -> tuple[IntArray, FloatArray]:
     """kWh per kWp for roofs that lie at `draws` (`[roofs, 2]`, 0 to 1) in the two ranges.
 
+    It gives each interval's column, and `[roofs, columns]`. All of the night shares column 0.
     Hay and Davies' sky, ASHRAE's reflection of the beam, Faiman's cell temperature, and PVWatts'
     module and inverter, the inverter being rated at 1 kW of input per kWp.
     """
@@ -89,10 +121,10 @@ def _output(weather: Weather, roofs: Roofs, calendar: Calendar, draws: FloatArra
     height = np.maximum(np.cos(np.radians(zenith)), 0.087)
     above_the_air = irradiance.get_extra_radiation(hours / 24 + 0.5)
 
-    output = np.zeros((len(draws), len(calendar)))
-    roofs_a_block = max(_VALUES_A_BLOCK // max(len(daylight), 1), 1)
-    for first in range(0, len(draws), roofs_a_block):
-        block = slice(first, first + roofs_a_block)
+    output, columns = np.zeros((len(draws), 1 + len(daylight))), np.zeros(len(calendar), np.int64)
+    columns[daylight] = np.arange(1, 1 + len(daylight))
+
+    def fill(block: slice) -> None:
         tilt = tilts[block]
         facing = np.maximum(
             irradiance.aoi_projection(tilt, azimuths[block], zenith, sun_azimuth), 0
@@ -105,5 +137,8 @@ def _output(weather: Weather, roofs: Roofs, calendar: Calendar, draws: FloatArra
         cell_celsius = temperature.faiman(beam + diffuse, air_celsius, wind_m_per_s)
         dc_kw = pvsystem.pvwatts_dc(absorbed, cell_celsius, 1 - roofs.losses, POWER_PER_KELVIN)
         ac_kw = inverter.pvwatts(dc_kw, 1.0, INVERTER_EFFICIENCY)
-        output[block, daylight] = ac_kw * calendar.step_hours
-    return output
+        output[block, 1:] = ac_kw * calendar.step_hours
+
+    step = max(_VALUES_A_BLOCK // max(len(daylight), 1), 1)
+    on_threads(fill, [slice(at, at + step) for at in range(0, len(draws), step)], workers)
+    return columns, output

@@ -1,14 +1,18 @@
 """Rules that charge a car, chosen by name. Add your own to `CHARGING_RULES`."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
 from ...environment.core.arrays import FloatArray
 from ...environment.core.errors import InputError
 from ..devices.car import Car
-from ..world.world import World
+
+if TYPE_CHECKING:
+    from ..world.world import World
 
 
 class Owner(Protocol):

@@ -4,7 +4,6 @@ import numpy as np
 
 from ...environment.core.arrays import FloatArray
 from .day_problem import DayProblem, solve_with_cvxpy
-from .day_solver import solve_fast
 from .outlook import Outlook, Owner
 
 DAYS_IN_VIEW = 2
@@ -13,6 +12,8 @@ DAYS_IN_VIEW = 2
 
 def plan_days(owner: Owner, outlook: Outlook) -> FloatArray:
     """Each midnight, fix the kWh to charge (+) or discharge (−) in every interval of the day."""
+    from .day_solver import solve_fast  # with Numba, which checking a scenario does not need
+
     calendar, group = owner.model.calendar, owner.cohort.group
     battery, hours = owner.cohort.battery_of(owner.row), calendar.step_hours
     import_limit_kw, export_limit_kw = group.limits_kw

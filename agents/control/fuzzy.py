@@ -1,9 +1,9 @@
 """Mamdani inference for all intervals at once: minimum for "and", maximum for "or", centroid."""
 
 import numpy as np
-from numba import njit
 
 from ...environment.core.arrays import FloatArray
+from ...environment.core.compiled import compiled
 from ..settings.fuzzy_rules import INPUTS, Fuzzy, Ranges
 
 SLICES = 200
@@ -47,7 +47,7 @@ def fitted_ranges(
     )
 
 
-@njit(cache=True, nogil=True, fastmath=True)  # lets the sums use vector instructions
+@compiled(fastmath=True)  # lets the sums use vector instructions
 def _centroids(levels: FloatArray, shapes: FloatArray, slices: FloatArray) -> FloatArray:
     """The centre of the area under the sets `shapes`, each cut off at its level."""
     centroids, outline = np.empty(levels.shape[1]), np.empty(len(slices))

@@ -6,6 +6,7 @@ from typing import ClassVar
 
 from ...environment.core.arrays import FloatArray
 from ...environment.core.calendar import Calendar
+from ...environment.core.rows import Table
 from ...environment.core.settings import Settings
 from ...environment.files.meters import Origin
 from ...environment.weather.years import Weather
@@ -22,7 +23,7 @@ class Premises:
     whole: Calendar
     """Every interval of the period."""
     simulated: Calendar
-    sampled: Callable[[FloatArray], FloatArray]
+    sampled: Callable[[Table], Table]
     """Takes `[customers, intervals]` from `whole` to `simulated`, keeping each row's total."""
     seed: int
     owners: list[str]
@@ -72,7 +73,7 @@ class Device(Settings):
         """All of its settings that `profile` depends on, or None if the group needs no profile."""
         return self.model_dump_json()
 
-    def profile(self, premises: Premises) -> FloatArray:
+    def profile(self, premises: Premises) -> Table:
         """What no tariff can change, `[customers, simulated intervals]`.
 
         For a load, that is the kWh which it takes when nothing steers it.

@@ -8,9 +8,10 @@ from pydantic import NonNegativeFloat, model_validator
 
 from ...environment.core.arrays import FloatArray
 from ...environment.core.errors import InputError
+from ...environment.core.rows import Table
 from ...environment.core.settings import InputPath
 from ...environment.demand.daily import DailyProfile, check_one_source, every_day
-from ...environment.devices.pv import Roofs, pv_kwh_per_kwp
+from ...environment.devices.pv import RoofRows, Roofs
 from ...environment.files import ReadOptions, read_pv
 from ...environment.weather.years import is_southern
 from .device import Device, Premises
@@ -58,7 +59,7 @@ class Pv(Roofs, Device):
             return None
         return self.model_dump_json(exclude={"capacity_kwp", "max_kwp", "cost_per_kwp_year"})
 
-    def profile(self, premises: Premises) -> FloatArray:
+    def profile(self, premises: Premises) -> Table:
         """The kWh that a kWp gives on each roof."""
         if self.daily_kw_per_kwp:
             sun = every_day(self.daily_kw_per_kwp, premises.whole, len(premises.owners))
@@ -69,7 +70,7 @@ class Pv(Roofs, Device):
     def unit(self, size: Asset, profile: FloatArray, step_hours: float) -> Generator:
         return Generator(size, profile)
 
-    def _modelled(self, premises: Premises) -> FloatArray:
+    def _modelled(self, premises: Premises) -> Table:
         weather, calendar = premises.weather(), premises.whole
         premises.notes.append(weather.description)
         if weather.latitude > 0 and is_southern(zone := calendar.timezone):
@@ -77,7 +78,7 @@ class Pv(Roofs, Device):
                 f"That weather has its summer in July, but {zone} lies south of the equator. "
                 'Give a "weather" file of the place.'
             )
-        return pv_kwh_per_kwp(weather, self, calendar, premises.seed, premises.owners)
+        return RoofRows(weather, self, calendar, premises.seed, premises.owners)
 
     def _measured(self, premises: Premises) -> FloatArray:
         assert self.file is not None

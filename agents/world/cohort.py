@@ -9,7 +9,7 @@ import numpy as np
 
 from ...environment.core.arrays import BoolArray, FloatArray, IntArray
 from ...environment.core.calendar import Calendar
-from ...environment.core.rows import Table
+from ...environment.core.rows import Rows, Table
 from ...environment.core.weights import weighted_sum
 from ...environment.devices.battery import Battery
 from ...environment.devices.loads import Load
@@ -54,6 +54,28 @@ class Profiles:
     @property
     def pv_kwh_per_kwp(self) -> Table | None:
         return self.by_device.get("pv")
+
+    @property
+    def unmade_bytes(self) -> int:
+        """What it would take to hold the tables that are made as they are read."""
+        tables = (self.demand_kwh, *self.by_device.values())
+        return sum(8 * len(each) * len(self.calendar) for each in tables if isinstance(each, Rows))
+
+    def made(self, *, whole: bool, workers: int | None) -> "Profiles":
+        """With those tables as arrays if `whole`, and else ready to be read."""
+        if not self.unmade_bytes:
+            return self
+
+        def made(table: Table) -> Table:
+            if isinstance(table, Rows):
+                if whole:
+                    return table.whole(workers)
+                table.prepare(workers)
+            return table
+
+        by_device = {key: made(table) for key, table in self.by_device.items()}
+        demand_kwh = made(self.demand_kwh)
+        return replace(self, demand_kwh=demand_kwh, by_device=by_device) if whole else self
 
     def row_of(self, device: str, row: int) -> FloatArray:
         """One customer's profile of a device, or zeros."""
@@ -142,7 +164,6 @@ class Cohort:
         self._ageing = dict.fromkeys(self.devices, Ageing())
         self.contracts = np.zeros(count, dtype=np.int64)
         """Which of the world's tariffs each is on: an old one, if grandfathered."""
-        self.plain_connection = Connection(buses, profiles.plain_usage.import_kwh, None)
         self._meters: Meters | None = None
         self._local_kwh: tuple[FloatArray | None, FloatArray | None] = (None, None)
         self._last_usage: Usage | None = None
@@ -264,8 +285,7 @@ class Cohort:
             for row, kwh in zip(np.flatnonzero(rows).tolist(), more_kwh, strict=True):
                 self._meters_to_change(row).add(row, kwh)
         self.profiles = profiles
-        self.plain_connection = Connection(self.buses, profiles.plain_usage.import_kwh, None)
-        self._forget("usage", "connection", "sums_kwh")
+        self._forget("plain_connection", "usage", "connection", "sums_kwh")
 
     def _meters_to_change(self, row: int) -> Meters:
         if self._meters is None:
@@ -310,6 +330,11 @@ class Cohort:
                 usage.following(self._last_usage, self._changed)
             self._last_usage, self._changed = usage, np.zeros(len(self), bool)
         return usage
+
+    @cached_property
+    def plain_connection(self) -> Connection:
+        """What the feeder would see without PV, batteries or smart charging."""
+        return Connection(self.buses, self.profiles.plain_usage.import_kwh, None)
 
     @cached_property
     def connection(self) -> Connection:

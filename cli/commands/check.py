@@ -8,7 +8,7 @@ def command(source: ScenarioArgument, overrides: SetOption = None, json: JsonFla
     from ...scenarios.model.checks import check_inputs, price_notes
     from ...scenarios.schema.idle_settings import idle_settings
 
-    population = check_inputs(scenario).population(scenario.case(scenario.case_names[0]))
+    population = check_inputs(scenario).outline(scenario.case(scenario.case_names[0]))
     counts = {cohort.name: len(cohort) for cohort in population.cohorts}
     cases = scenario.case_names
     of_prices = [note for name in cases for note in price_notes(scenario.case(name))]

@@ -1,6 +1,6 @@
 """`[customers, intervals]` that is too large to hold, and is made as it is read."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -91,6 +91,25 @@ class Difference(Rows):
 
     def read(self, rows: Index, intervals: Index) -> FloatArray:
         return part_of(self.more, rows, intervals) - part_of(self.less, rows, intervals)
+
+
+class Mapped(Rows):
+    """Each row of `source` as `change` leaves it. That is given whole rows, a few at a time."""
+
+    def __init__(
+        self, source: Rows, change: Callable[[FloatArray], FloatArray], intervals: int
+    ) -> None:
+        self.source, self.change, self.shape = source, change, (len(source), intervals)
+
+    def begin(self, workers: int | None = 1) -> None:
+        self.source.begin(workers)
+
+    def read(self, rows: Index, intervals: Index) -> FloatArray:
+        numbers = np.arange(len(self))[rows]
+        part = np.empty((len(numbers), np.arange(self.shape[1])[intervals].size))
+        for block in row_blocks(len(numbers), self.source.shape[1]):
+            part[block] = self.change(self.source.read(numbers[block], EVERY))[:, intervals]
+        return part
 
 
 def net_of(more: Table, less: Table | None) -> Table:

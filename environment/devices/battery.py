@@ -1,10 +1,10 @@
 """The one battery model. Its size is the owner's choice; all else scales with that size."""
 
 import numpy as np
-from numba import njit
 from pydantic import Field, PositiveFloat
 
 from ..core.arrays import FloatArray
+from ..core.compiled import compiled
 from ..core.settings import Efficiency, Settings
 
 
@@ -56,7 +56,7 @@ class Battery(Settings):
         )
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _follow(
     wanted_kwh: FloatArray,
     usable_kwh: float,

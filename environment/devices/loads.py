@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 import numpy as np
-from numba import njit
 
 from ..core.arrays import FloatArray, IntArray
+from ..core.compiled import compiled
 
 
 class Leeway(NamedTuple):
@@ -66,7 +66,7 @@ def constant(value: float, intervals: int) -> FloatArray:
     return np.broadcast_to(float(value), intervals)
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _follow(
     wanted_kwh: FloatArray, draw_kwh: FloatArray, room_kwh: FloatArray, most_kwh: FloatArray
 ) -> FloatArray:
@@ -79,7 +79,7 @@ def _follow(
     return taken_kwh
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _catch_up(
     planned_kwh: FloatArray, most_kwh: FloatArray, is_last: np.ndarray
 ) -> tuple[FloatArray, FloatArray]:

@@ -9,7 +9,6 @@ from ..schema.reselling import check_reselling
 from ..schema.scenario import Scenario
 from .fuel import check_fuel_inputs
 from .population import Census
-from .simulation import Simulation
 
 
 def check_inputs(scenario: Scenario) -> Census:
@@ -21,7 +20,7 @@ def check_inputs(scenario: Scenario) -> Census:
             with problems.caught():
                 case = scenario.case(name)
                 with problems.caught():
-                    check_fuel_inputs(case, census.population(case).cohorts)
+                    check_fuel_inputs(case, census.outline(case).cohorts)
                 price_notes(case)
                 case.priced_wholesale().prices(case.calendar.simulated())
                 check_reselling(case, partial(_try_out, case, census))
@@ -29,6 +28,8 @@ def check_inputs(scenario: Scenario) -> Census:
 
 
 def _try_out(case: Scenario, census: Census, periods: int) -> None:
+    from .simulation import Simulation
+
     with closing(Simulation(case, census=census)) as model:
         for _ in range(periods):
             model.run_period()

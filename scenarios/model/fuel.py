@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from ...agents.world.cohort import Cohort
-from ...agents.world.world import World
 from ...environment.core.errors import InputError, Problems, suggest
 from ...environment.fuel.history import MONTH
 from ...environment.fuel.market import FuelModel
@@ -20,6 +19,7 @@ from ...markets.utility.revenue_requirement import Requirement, fuel_per_tonne, 
 from ...markets.utility.savings import base_prices
 
 if TYPE_CHECKING:
+    from ...agents.world.world import World
     from ..schema.scenario import Scenario
 
 SUSPICIOUS_RATIO = 4

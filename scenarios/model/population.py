@@ -1,5 +1,6 @@
 """From a scenario's groups to customers with demand, sun and a place on the feeder."""
 
+import os
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
@@ -16,10 +17,11 @@ from ...agents.world.sample import Sampler
 from ...environment.core.arrays import FloatArray, IntArray
 from ...environment.core.calendar import Calendar
 from ...environment.core.errors import InputError, Problems
+from ...environment.core.rows import Mapped, Rows, Table
 from ...environment.core.streams import stream
 from ...environment.demand.attributes import read_attributes
 from ...environment.demand.daily import every_day
-from ...environment.demand.generated import generate_demand
+from ...environment.demand.generated import DemandRows
 from ...environment.files import read_meters
 from ...environment.files.meters import Origin
 from ...environment.grid import Feeder, build_feeder
@@ -28,6 +30,9 @@ from ..results.groups import TAKEN_NAMES
 from ..schema.conflicts import beyond_limits
 from ..schema.period import Period
 from ..schema.scenario import Scenario
+
+PROFILES_MB = 1500
+"""Generated profiles up to this size are held. Larger ones are made again as they are read."""
 
 type Weathers = Callable[[str], Weather]
 """Gives the weather of a bundled name or a file."""
@@ -48,8 +53,33 @@ class Census:
         self._profiles: dict[Hashable, tuple[Profiles, list[str]]] = {}
         self._weather: Weathers = cache(load_weather)
         self._attributes = cache(read_attributes)
+        self._outlined: tuple[object, Population] | None = None
 
-    def population(self, scenario: Scenario) -> Population:
+    def population(self, scenario: Scenario, workers: int | None = None) -> Population:
+        """Ready to run. `workers` is the number of cores that may generate its profiles."""
+        self._gather(scenario)
+        unmade_bytes = sum(profiles.unmade_bytes for profiles, _ in self._profiles.values())
+        whole = unmade_bytes <= _profiles_mb() * 1e6
+        for key, (profiles, notes) in self._profiles.items():
+            self._profiles[key] = profiles.made(whole=whole, workers=workers), notes
+        self._outlined = None
+        return self._populate(scenario)
+
+    def outline(self, scenario: Scenario) -> Population:
+        """To look at, not to run: files are read, but demand and PV are not generated."""
+        key = (
+            scenario.seed,
+            scenario.calendar,
+            scenario.weather,
+            scenario.feeder,
+            [*scenario.customers.items()],
+        )
+        if self._outlined is None or self._outlined[0] != key:
+            self._outlined = key, self._populate(scenario)
+        return self._outlined[1]
+
+    def _gather(self, scenario: Scenario) -> dict[str, Hashable]:
+        """Hold the profiles of this scenario's groups, and no others. It gives their keys."""
         groups = {name: group for name, group in scenario.customers.items() if group.count != 0}
         keys = {name: _profile_key(scenario, name, group) for name, group in groups.items()}
         self._profiles = {k: v for k, v in self._profiles.items() if k in keys.values()}
@@ -58,6 +88,11 @@ class Census:
                 with problems.caught(scenario.source.place(("customers", name))):
                     if key not in self._profiles:
                         self._profiles[key] = _profiles(scenario, name, self._weather)
+        return keys
+
+    def _populate(self, scenario: Scenario) -> Population:
+        keys = self._gather(scenario)
+        groups = {name: scenario.customers[name] for name in keys}
         profiles = {name: self._profiles[key][0] for name, key in keys.items()}
         ids = _unique_ids(profiles)
         feeder, buses = _connect(scenario, groups, ids)
@@ -74,6 +109,13 @@ class Census:
         notes = [note for key in keys.values() for note in self._profiles[key][1]]
         notes += sampler.notes(cohorts)
         return Population(feeder, cohorts, list(dict.fromkeys([*notes, *feeder.notes])))
+
+
+def _profiles_mb() -> float:
+    given = os.environ.get("TARIFFLAB_PROFILES_MB", "").strip()
+    if given and not given.isdecimal():
+        raise InputError(f'TARIFFLAB_PROFILES_MB is "{given}". Give whole megabytes, such as 8000.')
+    return float(given or PROFILES_MB)
 
 
 def _profile_key(scenario: Scenario, name: str, group: Group) -> Hashable:
@@ -108,9 +150,7 @@ def _profiles(scenario: Scenario, name: str, weathers: Weathers) -> tuple[Profil
         demand_kwh = every_day(group.demand.daily_kw, calendar, count)
     else:
         southern = group.demand.seasons == "weather" and weathers(scenario.weather).latitude < 0
-        demand_kwh = generate_demand(
-            group.demand, calendar, scenario.seed, owners, southern=southern
-        )
+        demand_kwh = DemandRows(group.demand, calendar, scenario.seed, owners, southern)
         notes.append("Demand that no meter file gives is generated from standard load shapes.")
         if is_southern(period.timezone) and not southern:
             notes.append(
@@ -180,10 +220,16 @@ def _measured(
     return names, meters.import_kwh[rows], export_kwh, meters.origin
 
 
-def _simulated(series: FloatArray, period: Period) -> FloatArray:
+def _simulated(series: Table, period: Period) -> Table:
     """The representative weeks of each row, scaled to keep its total over the period."""
     if not period.weeks:
         return series
+    if isinstance(series, Rows):
+        return Mapped(series, partial(_weeks_of, period=period), len(period.simulated()))
+    return _weeks_of(series, period)
+
+
+def _weeks_of(series: FloatArray, period: Period) -> FloatArray:
     weeks = np.ascontiguousarray(series[:, period.kept()])
     total = period.simulated().total(weeks)
     return weeks * (series.sum(axis=1) / np.where(total == 0, 1, total))[:, None]

@@ -63,7 +63,7 @@ class Simulation(World[Consumer]):
     ) -> None:
         scenario = chosen(scenario, case, rng, overrides)
         scenario = with_reference_prices(scenario, Simulation)
-        population = (census or Census()).population(scenario)
+        population = (census or Census()).population(scenario, workers)
         super().__init__(scenario.seed, scenario, scenario.calendar.simulated(), population.feeder)
         self.case, self.cohorts = scenario, population.cohorts
         notes = list(population.notes)

@@ -27,8 +27,8 @@ class Peakier(Census):
         super().__init__()
         self.power, self.spared = power, spared
 
-    def population(self, scenario: Scenario) -> Population:
-        plain = super().population(scenario)
+    def population(self, scenario: Scenario, workers: int | None = None) -> Population:
+        plain = super().population(scenario, workers)
         return replace(plain, cohorts=list(map(self._reshaped, plain.cohorts)))
 
     def _reshaped(self, cohort: Cohort) -> Cohort:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel
 
+from ...environment.core.rows import Rows
 from ..model.simulation import Simulation
 from ..schema.scenario import Scenario
 
@@ -32,7 +33,7 @@ def _gather(value: Any, shared: dict[int, Any]) -> None:
     """Also its parts, as the model may hold them by themselves."""
     if id(value) in shared:
         return
-    if isinstance(value, np.ndarray | BaseModel):
+    if isinstance(value, np.ndarray | Rows | BaseModel):
         shared[id(value)] = value
     elif is_dataclass(value) and hasattr(value, "__dict__"):
         shared[id(value)] = value

@@ -1,5 +1,8 @@
 """The entry point. Command modules import the model only when they run, so `--help` is instant."""
 
+import atexit
+import gc
+import os
 import sys
 from importlib import import_module
 
@@ -36,7 +39,16 @@ for name in COMMANDS:
     app.command(name)(import_module(f".commands.{name}", __package__).command)
 
 
+def _start_lean() -> None:
+    """Settings of the whole process, which only a command may make and no library."""
+    # Imports and customers make many objects that stay. Python would search them again and again.
+    gc.set_threshold(20_000)
+    atexit.register(gc.freeze)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin, and none is used
+
+
 def main() -> None:
+    _start_lean()
     spell_for_any_console()
     try:
         app()

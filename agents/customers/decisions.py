@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import batched
 from math import inf
 from typing import NamedTuple
 
@@ -120,14 +121,15 @@ class Decisions:
             )
 
     def _operate(self, customers: Iterable[Consumer]) -> None:
-        problems: dict[Consumer, Problem] = {}
-        for customer in customers:
-            choice = customer.operate()
-            if isinstance(choice, Schedule):
-                customer.cohort.record(customer.row, choice)
-            elif choice is not None:
-                problems[customer] = choice
-        for customer, plan in zip(problems, self._solve(list(problems.values())), strict=True):
+        def posed() -> Iterator[tuple[Consumer, Problem]]:
+            for customer in customers:
+                choice = customer.operate()
+                if isinstance(choice, Schedule):
+                    customer.cohort.record(customer.row, choice)
+                elif choice is not None:
+                    yield customer, choice
+
+        for customer, plan in self._solve_for(posed()):
             assert plan is not None  # there was no cutoff
             customer.follow(plan)
             if plan.solver == "turns":
@@ -137,16 +139,19 @@ class Decisions:
         """All decide before any buys, so that no decision depends on the order."""
         customers, bills = self.world.customers, self.world.bill().total.tolist()
         cutoffs = {at: customers[at].acceptable_cost(bills[at]) for at in candidates}
-        problems, purchases = {}, []
+        sizing, purchases = [], []
         for at, cutoff in cutoffs.items():
             if (shopping := customers[at].shopping) is None:
-                problems[at] = customers[at].investment_problem(cutoff)
+                sizing.append(at)
             elif cutoff > -inf and shopping.gain_of(shopping.best) > bills[at] - cutoff:
                 payback_years = shopping.payback_years if shopping.payback_years < inf else np.nan
                 sizes = shopping.beside_its_own(shopping.best)._asdict()
                 purchases.append(Purchase(at, sizes, None, payback_years))
+        plans = self._solve_for(
+            (at, customers[at].investment_problem(cutoffs[at])) for at in sizing
+        )
         yield from purchases
-        for at, plan in zip(problems, self._solve(list(problems.values())), strict=True):
+        for at, plan in plans:
             if plan:
                 yield Purchase(at, plan.sizes, plan)
 
@@ -179,6 +184,21 @@ class Decisions:
             if customer.shopping:
                 by_group[customer.shopping.expectations].append(customer.shopping)
         return by_group
+
+    def _solve_for[Who](
+        self, posed: Iterable[tuple[Who, Problem]]
+    ) -> Iterator[tuple[Who, Plan | None]]:
+        """A problem may hold series of its own, so ours are posed only as their turn comes.
+
+        A user's subclass may look at its neighbours, so those are all posed before anyone acts.
+        """
+        if not all(kind.__module__.startswith("tarifflab.") for kind in self.kinds.values()):
+            posed = list(posed)
+        return (
+            (who, plan)
+            for some in batched(posed, PROBLEMS_A_BATCH)
+            for (who, _), plan in zip(some, self._solve([each for _, each in some]), strict=True)
+        )
 
     def _solve(self, problems: Sequence[Problem]) -> Iterator[Plan | None]:
         for first in range(0, len(problems), PROBLEMS_A_BATCH):

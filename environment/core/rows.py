@@ -64,7 +64,11 @@ class Rows(NDArrayOperatorsMixin):
 
     def __getitem__(self, key: Any) -> Any:
         rows, intervals = key if isinstance(key, tuple) else (key, EVERY)
+        if _is_list(rows) and _is_list(intervals):
+            return self.whole()[key]
         part = self.read(_index(rows), _index(intervals))
+        if _is_list(intervals):  # laid out as NumPy would, as the order of a sum follows from that
+            part = np.asfortranarray(part)
         return part[0 if _is_one(rows) else EVERY, 0 if _is_one(intervals) else EVERY]
 
     def __iter__(self) -> Iterator[FloatArray]:
@@ -141,6 +145,10 @@ def blocks(table: Table, span: slice = EVERY) -> Iterator[tuple[slice, FloatArra
 
 def _is_one(key: Any) -> bool:
     return isinstance(key, int | np.integer)
+
+
+def _is_list(key: Any) -> bool:
+    return not isinstance(key, int | np.integer | slice)
 
 
 def _index(key: Any) -> Index:

@@ -12,7 +12,7 @@ from .flow import Connection, Flow
 from .generated import generated_feeder
 from .line_lists import read_lines
 from .pandapower_files import read_pandapower
-from .quadratic import marginal_loss_factors, quadratic_flow
+from .quadratic import cost_at_the_margin, marginal_loss_factors, quadratic_flow
 from .settings import FeederSettings, LineSettings, TransformerSettings
 from .written import written_feeder
 
@@ -28,6 +28,7 @@ __all__ = [
     "LineSettings",
     "TransformerSettings",
     "build_feeder",
+    "cost_at_the_margin",
     "marginal_loss_factors",
     "power_flow",
 ]

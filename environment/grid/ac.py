@@ -11,7 +11,7 @@ from ..core.arrays import FloatArray, IntArray
 from ..core.errors import InputError
 from .feeder import Feeder
 from .flow import Connection, Flow, State, time_blocks
-from .solvers.rows import add_rows
+from .solvers.series import add_series, batches
 from .solvers.sweep import Sweep, can_sweep
 
 if TYPE_CHECKING:
@@ -37,11 +37,11 @@ def ac_flow(feeder: Feeder, calendar: "Calendar", connections: Sequence[Connecti
     for span in time_blocks(len(calendar), phases * len(feeder.buses), 1 << 18):
         kw = np.zeros((len(load_buses) * phases, span.stop - span.start))
         for each, into in zip(connections, rows, strict=True):
-            add_rows(kw, into, each.import_kwh, span, 1 / hours)
+            add_series(kw, into, batches(each.import_kwh, span=span), 1 / hours)
         kvar = kw * tan(acos(settings.power_factor))
         for each, into in zip(connections, rows, strict=True):
             if each.export_kwh is not None:
-                add_rows(kw, into, each.export_kwh, span, -1 / hours)
+                add_series(kw, into, batches(each.export_kwh, span=span), -1 / hours)
         state = (sweep and sweep.solve(kw, kvar)) or network().solve(
             kw.T,
             kvar.T,

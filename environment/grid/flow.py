@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..core.arrays import FloatArray, IntArray
+from ..core.rows import Table, net_of
 from .feeder import Feeder
 
 if TYPE_CHECKING:
@@ -27,10 +28,14 @@ class Connection:
 
     buses: IntArray
     """The index of each customer's bus."""
-    import_kwh: FloatArray
+    import_kwh: Table
     """`[customers, intervals]`."""
-    export_kwh: FloatArray | None = None
+    export_kwh: Table | None = None
     _totals: "dict[Calendar, Totals]" = field(default_factory=dict, init=False, repr=False)
+
+    @property
+    def net_kwh(self) -> Table:
+        return net_of(self.import_kwh, self.export_kwh)
 
     def totals(self, calendar: "Calendar") -> Totals:
         """Worked out once, so a group that does not change costs nothing in later periods."""
@@ -63,6 +68,8 @@ class Flow:
     """How long each bus is outside the voltage limits."""
     any_violation_hours: float | None = None
     """How long at least one bus is."""
+    inflows_kwh: FloatArray | None = field(default=None, repr=False)
+    """The net demand that each of the tree's pieces takes in, under the quadratic model."""
 
 
 class State(NamedTuple):

@@ -6,67 +6,74 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..core.arrays import FloatArray
-from ..core.rows import Table, net_of
 from .feeder import Feeder
 from .flow import Connection, Flow, time_blocks
+from .solvers.pieces import Loads, add_down, add_squares, add_up
+from .solvers.series import add_products, add_series, batches
 
 if TYPE_CHECKING:
     from ..core.calendar import Calendar
 
+MOST_VALUES_HELD = 1 << 22
+"""In the series of a span of time, or of a piece's customers."""
+
 
 def quadratic_flow(feeder: Feeder, calendar: "Calendar", connections: Sequence[Connection]) -> Flow:
     """Losses = no-load loss + Σ a × flow², where a branch's flow is the net demand below it."""
-    hours = calendar.step_hours
-    highest_kwh, lowest_kwh = np.zeros((2, len(feeder.branches)))
-    squares, square = np.zeros((2, len(calendar)))
-    net_demand_kwh = np.zeros(len(calendar))
-    for bus, below_kwh in _net_demand_below(feeder, connections, slice(None)):
-        if (branch := feeder.tree.feeding_branch[bus]) < 0:
-            net_demand_kwh = below_kwh
-            continue
-        highest_kwh[branch], lowest_kwh[branch] = below_kwh.max(), below_kwh.min()
-        np.square(below_kwh, out=square)
-        square *= feeder.loss_coefficients[branch]
-        squares += square
+    tree, hours, coefficients = feeder.tree, calendar.step_hours, _coefficients_by_bus(feeder)
+    peaks_kwh, squares = np.zeros((2, len(feeder.buses))), np.zeros(len(calendar))
+    inflows_kwh = np.empty((len(tree.pieces), len(calendar)))
+    for buses, below_kwh in Loads(tree, connections, len(calendar)).upwards(inflows_kwh):
+        peaks_kwh[:, buses] = below_kwh.max(axis=1), -below_kwh.min(axis=1)
+        add_squares(squares, below_kwh, coefficients[buses])
 
     losses_kwh = feeder.no_load_kw * hours + squares / hours
-    forward_kw, reverse_kw = np.maximum([highest_kwh, -lowest_kwh], 0) / hours
+    fed_buses = np.argsort(tree.feeding_branch)[1:]
+    forward_kw, reverse_kw = np.maximum(peaks_kwh[:, fed_buses], 0) / hours
     peak_kva = np.maximum(forward_kw, reverse_kw) / feeder.settings.power_factor
-    supply_kwh = net_demand_kwh + losses_kwh
+    supply_kwh, loading = inflows_kwh[0] + losses_kwh, peak_kva / feeder.rating_kva
     return Flow(
-        feeder, losses_kwh, supply_kwh, forward_kw, reverse_kw, peak_kva / feeder.rating_kva
+        feeder, losses_kwh, supply_kwh, forward_kw, reverse_kw, loading, inflows_kwh=inflows_kwh
     )
 
 
-def _net_demand_below(
-    feeder: Feeder, connections: Sequence[Connection], span: slice
-) -> Iterator[tuple[int, FloatArray]]:
-    """Each bus that feeds a customer, and the net demand at and below it; the supply last.
+def cost_at_the_margin(
+    feeder: Feeder,
+    calendar: "Calendar",
+    connections: Sequence[Connection],
+    per_kwh: FloatArray | float = 1.0,
+    upstream: FloatArray | float = 0.0,
+    inflows_kwh: FloatArray | None = None,
+) -> FloatArray:
+    """By customer, Σ price × net demand × (`upstream` + the marginal loss factor of its bus).
 
-    A bus hands its series on to its parent, so only a few exist at a time. They stay in the
-    processor's cache, and each customer's series is read once.
+    The `inflows_kwh` of these connections' flow save a reading of their series.
     """
-    customers: list[list[tuple[Table, int]]] = [[] for _ in feeder.buses]
-    for connection in connections:
-        net_kwh = net_of(connection.import_kwh, connection.export_kwh)
-        for row, bus in enumerate(connection.buses.tolist()):
-            customers[bus].append((net_kwh, row))
+    prices, costs = per_kwh * calendar.weights, [np.zeros(len(c.buses)) for c in connections]
+    if feeder.tree.loop_branches:
+        for span, factors in marginal_loss_factors(feeder, calendar, connections):
+            factors *= prices[span]
+            factors += (prices * upstream)[span]
+            for cost, each in zip(costs, connections, strict=True):
+                add_products(cost, each.buses, batches(each.net_kwh, span=span), factors)
+        return np.concatenate(costs)
 
-    handed_on: dict[int, FloatArray] = {}
-    for bus in feeder.tree.leaves_first:
-        below_kwh = handed_on.pop(bus, None)
-        for net_kwh, row in customers[bus]:
-            if below_kwh is None:
-                below_kwh = net_kwh[row, span].astype(np.float64)
-            else:
-                below_kwh += net_kwh[row, span]
-        if below_kwh is None:
-            continue
-        yield bus, below_kwh
-        if (parent := feeder.tree.parent[bus]) in handed_on:
-            handed_on[parent] += below_kwh
-        else:
-            handed_on[parent] = below_kwh
+    loads = Loads(feeder.tree, connections, len(calendar))
+    if inflows_kwh is None:
+        inflows_kwh = np.empty((len(loads.pieces), len(calendar)))
+        for _ in loads.upwards(inflows_kwh):
+            pass
+    slopes = 2 * _coefficients_by_bus(feeder) / calendar.step_hours
+    prices_above = {0: prices * upstream}
+    for number, piece in enumerate(loads.pieces):
+        can_hold = loads.count(number) * len(calendar) <= MOST_VALUES_HELD
+        read = list(loads.read(number)) if can_hold else []
+        by_bus = loads.below(number, inflows_kwh, read)
+        add_down(by_bus, piece.parent, slopes[piece.buses], prices, prices_above.pop(number))
+        prices_above |= {fed: by_bus[place].copy() for place, fed in piece.feeds}
+        for connection, batch in read or loads.read(number):
+            add_products(costs[connection], loads.places[connection], [batch], by_bus)
+    return np.concatenate(costs)
 
 
 def marginal_loss_factors(
@@ -86,7 +93,7 @@ def marginal_loss_factors(
     # Not the plain inverse: a loop of switches loses nothing, however its flow divides.
     transfer_per_gap = np.linalg.pinv(per_transfer[starts] - per_transfer[ends] + own_slopes)
 
-    for span in time_blocks(len(calendar), len(feeder.buses), 1 << 22):
+    for span in time_blocks(len(calendar), len(feeder.buses), MOST_VALUES_HELD):
         factors = _tree_factors(feeder, connections, span)
         if closing:
             transfer_kwh = np.einsum("kl,lt->kt", transfer_per_gap, factors[ends] - factors[starts])
@@ -96,11 +103,17 @@ def marginal_loss_factors(
 
 
 def _tree_factors(feeder: Feeder, connections: Sequence[Connection], span: slice) -> FloatArray:
-    tree = feeder.tree
-    factors = np.zeros((len(feeder.buses), span.stop - span.start))
-    for bus, below_kwh in _net_demand_below(feeder, connections, span):
-        if (branch := tree.feeding_branch[bus]) >= 0:
-            np.multiply(below_kwh, 2 * feeder.loss_coefficients[branch], out=factors[bus])
-    for bus in tree.order[1:]:
-        factors[bus] += factors[tree.parent[bus]]
-    return factors
+    order, length = feeder.tree.order, span.stop - span.start
+    place = np.argsort(order)
+    parent, factors = place[feeder.tree.parent][order], np.zeros((len(order), length))
+    for each in connections:
+        add_series(factors, place[each.buses], batches(each.net_kwh, span=span))
+    add_up(factors, parent)
+    slopes = 2 * _coefficients_by_bus(feeder)[order]
+    add_down(factors, parent, slopes, np.ones(length), np.zeros(length))
+    return factors[place]
+
+
+def _coefficients_by_bus(feeder: Feeder) -> FloatArray:
+    """That of the branch which feeds each bus; 0 at the supply."""
+    return np.append(feeder.loss_coefficients, 0)[feeder.tree.feeding_branch]

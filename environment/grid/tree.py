@@ -2,8 +2,24 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
 
 from ..core.arrays import IntArray
+
+BUSES_A_PIECE = 16
+
+
+class Piece(NamedTuple):
+    """Buses that hang together from the first of them. A place is an index into `buses`."""
+
+    buses: IntArray
+    """Each after its parent."""
+    parent: IntArray
+    """The place of each one's parent, or -1."""
+    feeds: list[tuple[int, int]]
+    """The pieces that hang from this one: from which place, and their number."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +53,31 @@ class Tree:
             order.append(bus := waiting.pop())
             waiting += self.children[bus]
         return order[::-1]
+
+    @cached_property
+    def pieces(self) -> list[Piece]:
+        """The tree cut into small ones, each before those that it feeds."""
+        size, heads = [1] * len(self.parent), set(self.order[:1])
+        for bus in self.leaves_first:
+            for child in sorted(self.children[bus], key=size.__getitem__):
+                if size[bus] + size[child] <= BUSES_A_PIECE:
+                    size[bus] += size[child]
+                else:
+                    heads.add(child)
+        pieces: list[tuple[list[int], list[int], list[tuple[int, int]]]] = []
+        found: dict[int, tuple[int, int]] = {}
+        for bus in reversed(self.leaves_first):
+            number, above = found.get(self.parent[bus], (-1, -1))
+            if bus in heads:
+                if pieces:
+                    pieces[number][2].append((above, len(pieces)))
+                number, above = len(pieces), -1
+                pieces.append(([], [], []))
+            buses, parent, _ = pieces[number]
+            found[bus] = number, len(buses)
+            buses.append(bus)
+            parent.append(above)
+        return [Piece(np.array(buses), np.array(parent), feeds) for buses, parent, feeds in pieces]
 
     def path(self, start: int, end: int) -> list[int]:
         """The buses from `start` to `end`."""

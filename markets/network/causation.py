@@ -10,9 +10,8 @@ import numpy as np
 
 from ...environment.core.arrays import FloatArray
 from ...environment.core.calendar import Calendar
-from ...environment.grid import Connection, Feeder
+from ...environment.grid import Connection, Feeder, cost_at_the_margin
 from ..billing.periods import clock_slots
-from .marginal_cost import energy_cost_caused
 from .wholesale import RealPrices
 
 LOADED_HOURS = 20
@@ -35,14 +34,17 @@ def causes(
     net_load_kw: FloatArray,
     prices: RealPrices,
     link_loss_share: float = 0.0,
+    inflows_kwh: FloatArray | None = None,
 ) -> Causes:
     """Σ price × net load × (1 + marginal losses) + network price × flow in the loaded hours."""
     upstream = 1 + link_loss_share * np.sign(net_load_kw)
-    energy = energy_cost_caused(feeder, calendar, connections, prices.per_kwh, upstream)
+    energy = cost_at_the_margin(
+        feeder, calendar, connections, prices.per_kwh, upstream, inflows_kwh
+    )
     to_kw = loaded_hours(calendar, net_load_kw)
     at = np.flatnonzero(to_kw)
     loading_kw = np.concatenate(
-        [np.einsum("nt,t->n", _net_kwh(each, at), to_kw[at]) for each in connections]
+        [np.einsum("nt,t->n", each.net_kwh[:, at], to_kw[at]) for each in connections]
     )
     return Causes(energy + prices.network_per_kw * loading_kw, loading_kw)
 
@@ -72,8 +74,3 @@ def alignment(
     """bill − cost caused − a part of the residual, in proportion to `basis`. It sums to zero."""
     excess, whole = bills - caused, np.sum(weights * basis)
     return excess - basis * (np.sum(weights * excess) / whole if whole else np.nan)
-
-
-def _net_kwh(connection: Connection, at: np.ndarray) -> FloatArray:
-    exports = connection.export_kwh
-    return connection.import_kwh[:, at] - (0 if exports is None else exports[:, at])

@@ -2,18 +2,17 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field, NonNegativeFloat, field_validator
 
-from ...environment.core.arrays import FloatArray
+from ...environment.core.arrays import FloatArray, IntArray
 from ...environment.core.calendar import Calendar
 from ...environment.core.errors import InputError, suggest
 from ...environment.core.settings import Settings
-from ...environment.core.weights import weighted_sum
-from ...environment.grid import Connection, Flow, marginal_loss_factors, power_flow
+from ...environment.grid import Connection, Flow, power_flow
+from .metered import Metered, Pooled, Readings
 
 type RuleName = Literal[
     "net_energy", "imports", "interval_imports", "interval_net_demand", "two_step", "marginal"
@@ -23,103 +22,47 @@ ROUNDING = 1e-9
 """A sum counts as zero when it is below this share of the energy that went into it."""
 
 
-@dataclass(frozen=True, eq=False)
-class Metered:
-    """A period's meter readings and flow. Arrays over customers run through every connection.
-
-    Each customer's kWh count by its `parts`, so that a rule shares losses among real customers.
-    """
-
-    calendar: Calendar
-    connections: Sequence[Connection]
-    flow: Flow
-    parts: FloatArray
-    """Each customer's weight over the mean weight."""
-
-    @cached_property
-    def losses_kwh(self) -> float:
-        return float(self.calendar.total(self.flow.losses_kwh))
-
-    @cached_property
-    def import_kwh(self) -> FloatArray:
-        kwh = [each.totals(self.calendar).import_kwh for each in self.connections]
-        return self.parts * np.concatenate(kwh)
-
-    @cached_property
-    def net_kwh(self) -> FloatArray:
-        kwh = [each.totals(self.calendar).net_kwh for each in self.connections]
-        return self.parts * np.concatenate(kwh)
-
-    @cached_property
-    def gross_kwh(self) -> float:
-        """Imports plus exports."""
-        return float(2 * self.import_kwh.sum() - self.net_kwh.sum())
-
-    def interval_totals_kwh(self) -> tuple[FloatArray, FloatArray]:
-        """What all customers import, and what they export, in each interval."""
-        imports, exports = np.zeros((2, len(self.calendar)))
-        for each, parts in zip(self.connections, self.split(self.parts), strict=True):
-            imports += weighted_sum(each.import_kwh, parts)
-            if each.export_kwh is not None:
-                exports += weighted_sum(each.export_kwh, parts)
-        return imports, exports
-
-    def split(self, by_customer: FloatArray) -> list[FloatArray]:
-        """By connection."""
-        return np.split(by_customer, np.cumsum([len(each.buses) for each in self.connections])[:-1])
-
-    def charged(self, per_import: FloatArray, per_export: FloatArray | None = None) -> FloatArray:
-        """Each customer's imports and exports times the loss factors of their intervals."""
-        weights, charged = self.calendar.weights, []
-        for each in self.connections:
-            kwh = np.einsum("nt,t->n", each.import_kwh, per_import * weights)
-            if each.export_kwh is not None and per_export is not None:
-                kwh += np.einsum("nt,t->n", each.export_kwh, per_export * weights)
-            charged.append(kwh)
-        return self.parts * np.concatenate(charged)
-
-
 class Shares(NamedTuple):
     kwh: FloatArray
     """For each customer."""
     fallbacks: int = 0
 
 
-def by_net_energy(metered: Metered) -> Shares:
+def by_net_energy(metered: Readings) -> Shares:
     """Rule 1, "one-for-one": in proportion to imports less exports over the period (eq. 3.8)."""
     return _pro_rata(metered, metered.net_kwh, metered.gross_kwh)
 
 
-def by_imports(metered: Metered) -> Shares:
+def by_imports(metered: Readings) -> Shares:
     """Rule 2, "one-for-one plus losses": in proportion to imports over the period (eq. 3.17)."""
     return _pro_rata(metered, metered.import_kwh, metered.gross_kwh)
 
 
-def by_interval_imports(metered: Metered) -> Shares:
+def by_interval_imports(metered: Readings) -> Shares:
     """Rule 3: each interval's losses in proportion to that interval's imports (eq. 3.20)."""
-    imports, exports = metered.interval_totals_kwh()
+    imports, exports = metered.interval_totals_kwh
     factors, left, count = _factors(metered, metered.flow.losses_kwh, imports, imports + exports)
     return Shares(metered.charged(factors) + left, count)
 
 
-def by_interval_net_demand(metered: Metered) -> Shares:
+def by_interval_net_demand(metered: Readings) -> Shares:
     """Rule 4: each interval's losses in proportion to that interval's net demand (eq. 3.22).
 
     The factor grows without bound as net demand nears zero, and is negative under reverse flow.
     """
-    imports, exports = metered.interval_totals_kwh()
+    imports, exports = metered.interval_totals_kwh
     factors, left, count = _factors(
         metered, metered.flow.losses_kwh, imports - exports, imports + exports
     )
     return Shares(metered.charged(factors, -factors) + left, count)
 
 
-def in_two_steps(metered: Metered) -> Shares:
+def in_two_steps(metered: Readings) -> Shares:
     """Rule 5: importers share the losses as if nobody exported, exporters the rest (section 4.5).
 
     Exporters are credited in the intervals in which they lower the losses.
     """
-    imports, exports = metered.interval_totals_kwh()
+    imports, exports = metered.interval_totals_kwh
     without_exports_kwh = metered.flow.losses_kwh
     if exports.any():
         importing = [Connection(each.buses, each.import_kwh) for each in metered.connections]
@@ -131,39 +74,22 @@ def in_two_steps(metered: Metered) -> Shares:
     return Shares(metered.charged(per_import, per_export) + left, count)
 
 
-def by_marginal_losses(metered: Metered) -> Shares:
+def by_marginal_losses(metered: Readings) -> Shares:
     """Rule 6: net demand times the marginal loss factor of its bus and interval.
 
     That charges twice the load losses and none of the no-load loss, so it is scaled to the total.
     """
-    calendar, connections = metered.calendar, metered.connections
-    caused_kwh = np.zeros(len(metered.import_kwh))
-    for span, factors in marginal_loss_factors(metered.flow.feeder, calendar, connections):
-        factors *= calendar.weights[span]
-        caused_kwh += [
-            _net_times(each, row, span, factors[bus])
-            for each in connections
-            for row, bus in enumerate(each.buses.tolist())
-        ]
-    return _pro_rata(metered, metered.parts * caused_kwh, metered.losses_kwh)
+    return _pro_rata(metered, metered.marginal_kwh(), metered.losses_kwh)
 
 
-def _net_times(connection: Connection, row: int, span: slice, factors: FloatArray) -> float:
-    # Row by row: gathering every customer's factors first would copy as much as the demand itself.
-    kwh = np.einsum("t,t", connection.import_kwh[row, span], factors)
-    if connection.export_kwh is not None:
-        kwh -= np.einsum("t,t", connection.export_kwh[row, span], factors)
-    return kwh
-
-
-def _pro_rata(metered: Metered, basis_kwh: FloatArray, scale_kwh: float) -> Shares:
+def _pro_rata(metered: Readings, basis_kwh: FloatArray, scale_kwh: float) -> Shares:
     if abs(basis_kwh.sum()) <= ROUNDING * scale_kwh:
         return Shares(metered.losses_kwh * _fallback_shares(metered), int(metered.losses_kwh != 0))
     return Shares(metered.losses_kwh * basis_kwh / basis_kwh.sum())
 
 
 def _factors(
-    metered: Metered, losses_kwh: FloatArray, basis_kwh: FloatArray, scale_kwh: FloatArray
+    metered: Readings, losses_kwh: FloatArray, basis_kwh: FloatArray, scale_kwh: FloatArray
 ) -> tuple[FloatArray, FloatArray, int]:
     """Each interval's loss factor; the shared-out losses of those that have none; their count."""
     is_zero = np.abs(basis_kwh) <= ROUNDING * scale_kwh
@@ -173,7 +99,7 @@ def _factors(
     return factors, shared_kwh, int(np.count_nonzero(left_kwh))
 
 
-def _fallback_shares(metered: Metered) -> FloatArray:
+def _fallback_shares(metered: Readings) -> FloatArray:
     """Where a rule would divide by zero: by imports over the period, or else equally."""
     basis = metered.import_kwh if metered.import_kwh.any() else metered.parts
     return basis / basis.sum()
@@ -182,7 +108,7 @@ def _fallback_shares(metered: Metered) -> FloatArray:
 class LossRule(NamedTuple):
     number: int
     title: str
-    share: Callable[[Metered], Shares]
+    share: Callable[[Readings], Shares]
     nets_exports: bool
     """Whether its loss factor is per kWh of imports less exports, or of imports alone."""
 
@@ -249,6 +175,19 @@ def allocate_losses(
             kwh = kwh * factor * sold_kwh / metered.losses_kwh
         unallocated_kwh = metered.losses_kwh - factor * sold_kwh
     return Allocation(tuple(metered.split(kwh / parts)), unallocated_kwh, factor, fallbacks)
+
+
+def compare_rules(
+    calendar: Calendar,
+    connections: Sequence[Connection],
+    flow: Flow,
+    weights: FloatArray,
+    pools: IntArray,
+) -> dict[RuleName, Shares]:
+    """What each rule puts on all the real customers of each pool. `pools` numbers them from 0."""
+    pooled = Pooled(Metered(calendar, connections, flow, weights / weights.mean()), pools)
+    shares: dict[RuleName, Shares] = {name: rule.share(pooled) for name, rule in LOSS_RULES.items()}
+    return {name: each._replace(kwh=each.kwh * weights.mean()) for name, each in shares.items()}
 
 
 class LossSettings(Settings):

@@ -5,7 +5,7 @@ import pandas as pd
 
 from ...agents.world.appliances import APPLIANCES
 from ...agents.world.world import World
-from ...markets.network.losses import LOSS_RULES, allocate_losses
+from ...markets.network.losses import compare_rules
 
 KINDS = ("consumer", "prosumer", "storsumer")
 
@@ -57,21 +57,21 @@ def grid_tables(model: World) -> dict[str, pd.DataFrame]:
 
 def loss_rules_table(model: World) -> pd.DataFrame:
     """The losses that each rule would put on each kind, with and without PV and batteries."""
-    kinds, weights, rows = kinds_of(model), model.weights, []
-    connections, plain = model.connections, model.plain_connections
-    for rule in LOSS_RULES:
-        actual = allocate_losses(rule, model.calendar, connections, model.flow, weights=weights)
-        without = allocate_losses(rule, model.calendar, plain, model.plain_flow, weights=weights)
-        rows += [
-            {
-                "rule": rule,
-                "kind": kind,
-                "customers": model.count(kinds == kind),
-                "allocated_kwh": (weights * model.each(actual.kwh))[kinds == kind].sum(),
-                "without_equipment_kwh": (weights * model.each(without.kwh))[kinds == kind].sum(),
-                "fallbacks": actual.fallbacks,
-            }
-            for kind in KINDS
-            if kind in kinds
-        ]
-    return pd.DataFrame(rows)
+    found, pools = np.unique(kinds_of(model), return_inverse=True)
+    calendar, weights = model.calendar, model.weights
+    actual = without = compare_rules(calendar, model.connections, model.flow, weights, pools)
+    if model.flow is not model.plain_flow:
+        without = compare_rules(calendar, model.plain_connections, model.plain_flow, weights, pools)
+    return pd.DataFrame(
+        {
+            "rule": rule,
+            "kind": kind,
+            "customers": model.count(pools == pool),
+            "allocated_kwh": shares.kwh[pool],
+            "without_equipment_kwh": without[rule].kwh[pool],
+            "fallbacks": shares.fallbacks,
+        }
+        for rule, shares in actual.items()
+        for kind in KINDS
+        for pool in np.flatnonzero(found == kind)
+    )

@@ -1,4 +1,4 @@
-"""The arithmetic of power flows. Imported late, as it needs Numba or power-grid-model.
+"""The arithmetic of power flows.
 
 Start at `sweep.py`.
 """

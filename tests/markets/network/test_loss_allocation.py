@@ -7,7 +7,12 @@ from hypothesis import strategies as st
 from tarifflab.environment.core.calendar import Calendar
 from tarifflab.environment.core.errors import InputError
 from tarifflab.environment.grid import Connection, FeederSettings, build_feeder, power_flow
-from tarifflab.markets.network.losses import LOSS_RULES, LossSettings, allocate_losses
+from tarifflab.markets.network.losses import (
+    LOSS_RULES,
+    LossSettings,
+    allocate_losses,
+    compare_rules,
+)
 
 PROSUMER_KW = [1] * 6 + [-1] * 12 + [1] * 6
 
@@ -100,3 +105,15 @@ def test_rules_go_by_name_or_number():
     assert [LossSettings(rule=number).rule for number in range(1, 7)] == list(LOSS_RULES)
     with pytest.raises(InputError, match='Did you mean "marginal"'):
         allocate_losses("marginl", *four_node([1], [2]))
+
+
+@given(st.integers(0, 10_000))
+def test_a_pool_bears_what_its_real_customers_bear(seed):
+    rng = np.random.default_rng(seed)
+    net_kwh = rng.integers(-2, 3, (5, 6)) * rng.integers(2, size=6)  # some intervals divide by zero
+    case = solved([0, 1, 1], rng.integers(4, size=5), net_kwh, rng.uniform(1, 3, 6))
+    weights, pools = rng.uniform(1, 9, 5), rng.permutation([0, 0, 1, 1, 2])
+    for rule, pooled in compare_rules(*case, weights, pools).items():
+        each = allocate_losses(rule, *case, weights=weights)
+        assert pooled.kwh == pytest.approx(np.bincount(pools, weights * shares(each)))
+        assert pooled.fallbacks == each.fallbacks

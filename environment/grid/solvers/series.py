@@ -1,0 +1,78 @@
+"""Customers' series against the rows of buses, in one reading and without a copy of either."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.arrays import FloatArray, IntArray
+from ...core.compiled import compiled
+from ...core.rows import EVERY, Table, part_of, row_blocks
+
+
+class Batch(NamedTuple):
+    """Some customers, whose series are `kwh[rows, start:]`."""
+
+    customers: IntArray
+    kwh: FloatArray
+    rows: IntArray
+    start: int
+
+
+def batches(kwh: Table, customers: IntArray | None = None, span: slice = EVERY) -> Iterator[Batch]:
+    """All at once if the table is an ordinary array, and otherwise a few at a time."""
+    customers = np.arange(len(kwh)) if customers is None else customers
+    intervals = range(kwh.shape[1])[span]
+    if isinstance(kwh, np.ndarray) and kwh.flags.c_contiguous and kwh.dtype == np.float64:
+        yield Batch(customers, _read_only(kwh), customers, intervals.start)
+        return
+    for block in row_blocks(len(customers), len(intervals)):
+        part = np.ascontiguousarray(part_of(kwh, customers[block], span), np.float64)
+        yield Batch(customers[block], _read_only(part), np.arange(len(part)), 0)
+
+
+def add_series(
+    into: FloatArray, places: IntArray, series: Iterable[Batch], by: FloatArray | float = 1.0
+) -> None:
+    """Add each customer's series, times `by`, to the row of `into` that `places` gives it."""
+    for customers, kwh, rows, start in series:
+        factors = by[customers] if isinstance(by, np.ndarray) else np.full(len(rows), by, float)
+        _add_series(into, places[customers], factors, kwh, rows, start)
+
+
+def add_products(
+    into: FloatArray, places: IntArray, series: Iterable[Batch], prices: FloatArray
+) -> None:
+    """Add Σ price × kWh to each customer's entry, at the row of `prices` that `places` gives it."""
+    for customers, kwh, rows, start in series:
+        into[customers] += _products(prices, places[customers], kwh, rows, start)
+
+
+def _read_only(kwh: FloatArray) -> FloatArray:
+    """Numba compiles once for arrays that can be written to, and again for those that cannot."""
+    view = kwh.view()
+    view.setflags(write=False)
+    return view
+
+
+@compiled()
+def _add_series(
+    into: FloatArray, places: IntArray, by: FloatArray, kwh: FloatArray, rows: IntArray, start: int
+) -> None:
+    for each in range(len(rows)):
+        total, own, factor = into[places[each]], kwh[rows[each], start:], by[each]
+        for at in range(len(total)):
+            total[at] += factor * own[at]
+
+
+@compiled(fastmath={"reassoc"})
+def _products(
+    prices: FloatArray, places: IntArray, kwh: FloatArray, rows: IntArray, start: int
+) -> FloatArray:
+    totals = np.empty(len(rows))
+    for each in range(len(rows)):
+        price, own, total = prices[places[each]], kwh[rows[each], start:], 0.0
+        for at in range(len(price)):
+            total += price[at] * own[at]
+        totals[each] = total
+    return totals

@@ -1,8 +1,45 @@
 """What every benchmark shares: CPU timing, the yardstick R, and the verdict on a target."""
 
+import os
+import subprocess
+import sys
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+import psutil
+
+SAMPLE_SECONDS = 0.2
+
+
+class Cost(NamedTuple):
+    cpu_seconds: float
+    seconds: float
+    gigabytes: float
+
+    def __str__(self) -> str:
+        return f"{self.cpu_seconds:.1f} s of CPU in {self.seconds:.1f} s, {self.gigabytes:.2f} GB"
+
+
+def command_cost(*arguments: object) -> Cost:
+    """Of `tarifflab` with all its processes. A page of memory that they share counts once."""
+    command = [str(Path(sys.executable).with_name("tarifflab")), *map(str, arguments)]
+    start, most_bytes = time.perf_counter(), 0
+    process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
+        with suppress(psutil.Error):  # one has just ended
+            sizes = [p.memory_full_info() for p in (process, *process.children(recursive=True))]
+            most_bytes = max(most_bytes, sum(getattr(size, "pss", size.rss) for size in sizes))
+        time.sleep(SAMPLE_SECONDS)
+    _, status, usage = ended
+    if status:
+        sys.exit(f"This failed: {command}")
+    # The peak of the largest process may fall between two samples.
+    most_bytes = max(most_bytes, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+    return Cost(usage.ru_utime + usage.ru_stime, time.perf_counter() - start, most_bytes / 1e9)
 
 
 def cpu_seconds(work: Callable[[], object], repeats: int = 1) -> float:

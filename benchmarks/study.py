@@ -1,28 +1,16 @@
-"""The whole `death-spiral` study, from the command line to the written report."""
+"""Whole studies, from the command line to the written report."""
 
-import os
-import subprocess
 import sys
 import tempfile
-import time
+from filecmp import dircmp
 from pathlib import Path
 
-from measure import household_lp_seconds, verdict
+from measure import Cost, command_cost, household_lp_seconds, verdict
 
 
-def study(*arguments: str) -> tuple[float, float, float]:
-    """CPU seconds, wall seconds and peak gigabytes of a run in a process of its own."""
+def study(name: str, *arguments: str) -> Cost:
     with tempfile.TemporaryDirectory() as folder:
-        command = [Path(sys.executable).with_name("tarifflab"), "run", "death-spiral", *arguments]
-        start = time.perf_counter()
-        process = subprocess.Popen(
-            [*command, "--out", folder], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
-        )
-        _, status, usage = os.wait4(process.pid, 0)
-        if status:
-            sys.exit(f"The run failed: {command}")
-        gigabytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
-        return usage.ru_utime + usage.ru_stime, time.perf_counter() - start, gigabytes
+        return command_cost("run", name, *arguments, "--out", folder)
 
 
 def sized(candidates: int) -> list[str]:
@@ -31,15 +19,28 @@ def sized(candidates: int) -> list[str]:
 
 
 def main() -> bool:
-    study(*sized(10))  # Numba compiles once, and keeps the result
-    tenth_seconds, _, _ = study(*sized(100))
-    seconds, wall_seconds, gigabytes = study()
+    study("death-spiral", *sized(10))  # Numba compiles once, and keeps the result
+    study("neighbourhood", "--set=periods=1")
+    tenth, whole = study("death-spiral", *sized(100)), study("death-spiral")
+    tenfold = study("death-spiral", "--case=VOL", *sized(10_000))
+    check = command_cost("check", "death-spiral")
+    with tempfile.TemporaryDirectory() as folder:
+        one, two = Path(folder, "one"), Path(folder, "two")
+        village = command_cost("run", "neighbourhood", "--out", two)
+        command_cost("run", "neighbourhood", "--workers=1", "--out", one)
+        differing = dircmp(one, two).diff_files
     r_seconds = household_lp_seconds()
-    print(f"R = {r_seconds:.2f} s. The study took {seconds:.0f} s of CPU in {wall_seconds:.0f} s.")
+    print(f"R = {r_seconds:.2f} s\ndeath-spiral: {whole}\n60,000 customers: {tenfold}")
+    print(f"neighbourhood: {village}\ncheck: {check}")
     holds = [
-        verdict("eight cases, CPU in R", seconds / r_seconds, at_most=100),
-        verdict("eight cases, GB", gigabytes, at_most=2),
-        verdict("6,000 customers over 600, CPU", seconds / tenth_seconds, at_most=12),
+        verdict("death-spiral, CPU in R", whole.cpu_seconds / r_seconds, at_most=8),
+        verdict("death-spiral, GB in all processes", whole.gigabytes, at_most=1),
+        verdict("death-spiral, elapsed over CPU", whole.seconds / whole.cpu_seconds, at_most=0.6),
+        verdict("6,000 customers over 600, CPU", whole.cpu_seconds / tenth.cpu_seconds, at_most=12),
+        verdict("60,000 customers, one case, GB", tenfold.gigabytes, at_most=2.5),
+        verdict("neighbourhood, elapsed in R", village.seconds / r_seconds, at_most=5),
+        verdict("its files that differ on one core", len(differing), at_most=0),
+        verdict("check death-spiral, CPU in R", check.cpu_seconds / r_seconds, at_most=0.4),
     ]
     return all(holds)
 

@@ -66,7 +66,7 @@ def command(
             for task in bars.tasks:
                 task.visible = task.completed > 0
     folder = folder or _unused(Path("results") / Path(source).stem)
-    result.save(folder, overwrite=overwrite, pages={"report.html": html_report(result)})
+    result.save(folder, overwrite=overwrite, pages={"report.html": html_report})
     for note in filter(None, (*result.notes, result.solver_summary)):
         print_note(note)
     if json:

@@ -1,5 +1,6 @@
 """The base of every validated input, and the field types that inputs share."""
 
+from functools import cache
 from pathlib import Path
 from typing import Annotated, Any
 from zoneinfo import available_timezones
@@ -54,9 +55,12 @@ def _existing(path: Path, info: ValidationInfo) -> Path:
     return found
 
 
+_timezones = cache(available_timezones)  # which reads some hundred files
+
+
 def known_timezone(name: str) -> str:
     """The name itself if it is an IANA time zone; a `ValueError` with the nearest one if not."""
-    if name != "UTC" and name not in (zones := available_timezones()):
+    if name != "UTC" and name not in (zones := _timezones()):
         raise ValueError(f'unknown time zone "{name}". {suggest(name, sorted(zones), most=3)}')
     return name
 

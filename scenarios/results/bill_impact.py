@@ -56,8 +56,9 @@ def _summed(rows: pd.DataFrame, by: str) -> pd.DataFrame:
     sort = by == "decile"
     mean = means(rows, by, ["demand_kwh", "before", "change"], sort=sort)
     total = totals(rows, by, ["wins", "loses", "charges", "peak", "loading"], sort=sort)
-    parts = [part for _, part in rows.groupby(by, sort=sort)]
-    low, high = ([percentile(p["change"], weights_of(p), at) for p in parts] for at in (0.1, 0.9))
+    changes = rows[["change"]].assign(weight=weights_of(rows))
+    parts = [part for _, part in changes.groupby(rows[by], sort=sort)]
+    low, high = ([percentile(p["change"], p["weight"], at) for p in parts] for at in (0.1, 0.9))
     table = pd.DataFrame(
         {
             "customers": total["customers"],

@@ -1,7 +1,8 @@
 """What a run gives: pandas tables, and the folder that stores them."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
 from importlib.metadata import version
@@ -9,13 +10,15 @@ from pathlib import Path
 from typing import Any, Literal, Self
 
 import pandas as pd
+import pyarrow as pa
+from pyarrow import parquet
 
 from ...environment.core.errors import InputError, suggest
 from ..schema.outline import as_html, counted, some
 from ..schema.scenario import Scenario
 from .groups import groups
 from .scorecard import scorecard
-from .storage import MARKER, column_types, read_csv, whole_folder, write_csv
+from .storage import MARKER, as_arrow, column_types, read_csv, whole_folder, write_csv
 
 FORMAT = 1
 LIBRARIES = ("tarifflab", "mesa", "cvxpy", "highspy", "numba", "numpy", "pvlib", "power-grid-model")
@@ -118,19 +121,31 @@ class Result:
         return f"Customers solved {problems:,} problems, of which {general:,} needed CVXPY."
 
     def save(
-        self, folder: str | Path, *, overwrite: bool = False, pages: Mapping[str, str] | None = None
+        self,
+        folder: str | Path,
+        *,
+        overwrite: bool = False,
+        pages: Mapping[str, str | Callable[[Self], str]] | None = None,
     ) -> None:
-        """Write the result folder, whole or not at all. `pages` are further text files, by name."""
-        texts = {"scenario.yaml": self.scenario.to_yaml(), **(pages or {})}
-        files: dict[str, Any] = dict.fromkeys(texts)
-        with whole_folder(Path(folder), overwrite) as draft:
+        """Write the result folder, whole or not at all.
+
+        `pages` are further text files, by name. One that is given as a function of the result is
+        made while the tables are written.
+        """
+        pages = {"scenario.yaml": lambda result: result.scenario.to_yaml(), **(pages or {})}
+        files: dict[str, Any] = dict.fromkeys(pages)
+        with whole_folder(Path(folder), overwrite) as draft, ThreadPoolExecutor(2) as pool:
+            writing = []
             for name, table in self.tables.items():
                 if "time" in table:  # long, and CSV would lose the time zone
-                    table.to_parquet(draft / f"{name}.parquet", index=False)
-                    files[f"{name}.parquet"] = None
+                    write, file, types = _write_parquet, f"{name}.parquet", None
                 else:
-                    write_csv(table, draft / f"{name}.csv")
-                    files[f"{name}.csv"] = column_types(table)
+                    write, file, types = write_csv, f"{name}.csv", column_types(table)
+                writing.append(pool.submit(write, as_arrow(table), draft / file))
+                files[file] = types
+            texts = {name: page(self) if callable(page) else page for name, page in pages.items()}
+            for each in writing:
+                each.result()
             texts[MARKER] = json.dumps(self.as_json() | {"files": files}, indent=2) + "\n"
             for name, text in texts.items():
                 (draft / name).write_text(text, encoding="utf-8", newline="\n")
@@ -172,3 +187,9 @@ class Result:
 
 def _shown(value: float) -> str:
     return f"{value:z,.{0 if abs(value) >= 100 else 3}f}"
+
+
+def _write_parquet(table: pa.Table, path: Path) -> None:
+    # Only the repeating columns gain from a dictionary.
+    repeating: Any = [field.name for field in table.schema if not pa.types.is_floating(field.type)]
+    parquet.write_table(table, path, use_dictionary=repeating)

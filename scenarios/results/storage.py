@@ -8,10 +8,11 @@ import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 import pyarrow as pa
-from pyarrow import csv
+from pyarrow import compute, csv
 
 from ...environment.core.errors import InputError
 
@@ -97,26 +98,34 @@ def _exchange_files(target: Path, draft: Path, aside: Path) -> None:
     shutil.rmtree(aside, ignore_errors=True)
 
 
-def write_csv(table: pd.DataFrame, path: Path) -> None:
+def write_csv(table: pd.DataFrame | pa.Table, path: Path) -> None:
     """Write UTF-8 CSV, with a quote before any text that a spreadsheet would take for a formula."""
-    safe = table.rename(
-        columns=lambda name: pd.Series([str(name)]).str.replace(_FORMULA, r"'\1", regex=True)[0]
-    )
-    for name in safe.select_dtypes(include=["str", "object"]).columns:
-        safe[name] = safe[name].astype("str").str.replace(_FORMULA, r"'\1", regex=True)
+    columns = as_arrow(table) if isinstance(table, pd.DataFrame) else table
+    names = [re.sub(_FORMULA, r"'\1", name) for name in columns.column_names]
     header = ",".join(
         name
         if name.replace("_", "").replace(".", "").isalnum()
         else '"' + name.replace('"', '""') + '"'
-        for name in safe.columns
+        for name in names
     )
+    safe = pa.Table.from_arrays([_as_text(column) for column in columns.columns], names)
     with path.open("wb") as file:
         file.write(f"{header}\n".encode())
-        csv.write_csv(
-            pa.Table.from_pandas(safe, preserve_index=False),
-            file,
-            csv.WriteOptions(include_header=False),
-        )
+        csv.write_csv(safe, file, csv.WriteOptions(include_header=False))
+
+
+def as_arrow(table: pd.DataFrame) -> pa.Table:
+    """Unlike a data frame, this is safe to read from another thread."""
+    texts = {name: "str" for name, kind in table.dtypes.items() if kind == "object"}
+    return pa.Table.from_pandas(table.astype(texts), preserve_index=False)
+
+
+def _as_text(column: Any) -> Any:
+    is_text = pa.types.is_string(column.type) or pa.types.is_large_string(column.type)
+    if is_text and any(re.match(_FORMULA, text or "") for text in column.unique().to_pylist()):
+        options = compute.ReplaceSubstringOptions(_FORMULA, r"'\1")
+        return compute.call_function("replace_substring_regex", [column], options)
+    return column
 
 
 def read_csv(path: Path, types: dict[str, str]) -> pd.DataFrame:

@@ -17,7 +17,8 @@ def weights_of(customers: pd.DataFrame) -> pd.Series:
 def totals(customers: pd.DataFrame, by: Any, columns: Sequence[str], **how: Any) -> pd.DataFrame:
     """With the count of `customers` too. `by` is a column's name, or a list of them."""
     weights = weights_of(customers)
-    sums = customers[list(columns)].mul(weights, axis=0).assign(customers=weights)
+    each = {name: customers[name].to_numpy() * weights.to_numpy() for name in columns}
+    sums = pd.DataFrame(each | {"customers": weights.to_numpy()}, customers.index)
     keys = [customers[name] for name in by] if isinstance(by, list) else customers[by]
     return sums.groupby(keys, **how).sum()
 

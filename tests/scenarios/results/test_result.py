@@ -67,7 +67,7 @@ def test_a_failed_save_harms_no_earlier_result(result, tmp_path, monkeypatch, fa
     def fail(*_, **__):
         raise failure
 
-    monkeypatch.setattr(pd.DataFrame, "to_parquet", fail)
+    monkeypatch.setattr("pyarrow.parquet.write_table", fail)
     with pytest.raises(seen):
         result.save(out, overwrite=True)
     assert contents(out) == before

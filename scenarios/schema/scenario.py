@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -177,7 +178,16 @@ class Scenario(Rules):
             raise InputError(
                 f'{self.source.name}: no case "{name}". {suggest(name, self.case_names)}'
             )
-        return self._validated(_case(self.source, name))._part_of(self) if self.cases else self
+        if not self.cases:
+            return self
+        if name not in (known := self._cases if self._source else {}):
+            known[name] = self._validated(_case(self.source, name))
+        return known[name].model_copy()._part_of(self)
+
+    @cached_property
+    def _cases(self) -> dict[str, Self]:
+        """Those made so far. They depend on `_source` alone, so copies may share them."""
+        return {}
 
     def only(self, names: list[str]) -> Self:
         """A copy with just these cases."""

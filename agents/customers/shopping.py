@@ -223,7 +223,8 @@ class Shopping:
         pv = Generator(problem.pv, problem.pv_kwh_per_kwp).worn(1 if owned.pv else mean["pv"])
         store = Store(problem.storage, problem.battery)
         battery = store.worn(1 if owned.battery else mean["battery"]).battery
-        return replace(problem, terms=terms, pv_kwh_per_kwp=pv.kwh_per_unit, battery=battery)
+        sun = pv.kwh_per_unit
+        return replace(problem, terms=terms, pv_kwh_per_kwp=sun, battery=battery, needs_gap=False)
 
     def beside_its_own(self, added: Sizes) -> Sizes:
         return Sizes(self.owned.pv + added.pv, self.owned.battery + added.battery)

@@ -43,6 +43,8 @@ class Problem:
     """Further devices by name, each of a given size."""
     leeways: Mapping[str, Leeway] = field(default_factory=dict)
     """The cars and heat pumps to steer, by name. Those that keep to a rule are part of demand."""
+    needs_gap: bool = True
+    """If not, devices that take turns spare themselves the bound, and their gap is infinite."""
 
     @classmethod
     def of_units(cls, units: Mapping[str, Unit], **rest: Any) -> Self:

@@ -41,6 +41,8 @@ class Measure:
         """The measure of one customer's powers. `hours` is what each interval stands for."""
         if self.above_kw is not None:
             return float((np.maximum(kw[window] - self.above_kw, 0) * hours[window]).sum())
+        if self.highest == 1 and len(window):  # needs no ranking
+            return float(self.weighted(kw)[window].max())
         counted = self.counted(kw, window)
         return float(self.weighted(kw)[counted].mean()) if len(counted) else 0.0
 

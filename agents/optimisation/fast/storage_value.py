@@ -51,14 +51,14 @@ def value_storage(site: Site, point: FloatArray, value: FloatArray) -> None:
     if point[1] == 0:
         value[:] = 0.0
         return
+    if len(site.levels):
+        _value_by_band(site, point, value)
+        return
     low, high = np.empty(intervals), np.empty(intervals)
     # With no losses to wear it away, a poor start could outlast every lap.
     is_lasting = store.laps > 1 and store.kept == 1
     start_value = _balancing_value(site, point) if is_lasting else UNLIMITED
-    if len(site.levels):
-        _ranges_by_band(site, point, low, high)
-    else:
-        _ranges_by_merging(site, point, start_value, low, high)
+    _ranges_by_merging(site, point, start_value, low, high)
 
     worth = start_value if is_lasting else 0.0  # otherwise, what is left at the end is worthless
     for _ in range(store.laps):
@@ -94,26 +94,25 @@ def _balancing_value(site: Site, point: FloatArray) -> float:
 
 
 @kernel
-def _ranges_by_band(site: Site, point: FloatArray, low: FloatArray, high: FloatArray) -> None:
+def _value_by_band(site: Site, point: FloatArray, value: FloatArray) -> None:
     """Follow one greedy store for each band between two levels, with no branches.
 
     Within a band the wanted flows do not depend on the value. Where its store runs empty the value
-    is above the band, and where it overflows, below.
+    is above the band, and where it overflows, below. So counting them gives the range of levels.
     """
     demand_kwh, sun, prices, grid, store, levels = site
     pv_kwp, size_kwh = point[0], point[1]
     room_kwh, bands = store.usable * size_kwh, len(levels) - 1
     reached_kwh, stored_kwh = np.zeros((bands + 2, LONGEST_SPAN)), np.zeros(bands + 2)
-    low[:] = levels[0]
-    high[:] = levels[-1]
+    low, high = np.zeros(len(sun), np.int32), np.full(len(sun), bands, np.int32)
     for span in range(len(grid.penalty)):
         limits = limits_of(grid, span, point)
         start, end = grid.edges[span], grid.edges[span + 1]
         for band in range(bands):
-            value = (levels[band] + levels[band + 1]) / 2
+            middle = (levels[band] + levels[band + 1]) / 2
             for t in range(start, end):
                 offers = offers_at(prices, t, pv_kwp * sun[t], limits)
-                gain_kwh = wanted_gain(offers, demand_kwh[t], store, size_kwh, value)
+                gain_kwh = wanted_gain(offers, demand_kwh[t], store, size_kwh, middle)
                 reached_kwh[band, t - start] = gain_kwh
         # Each step waits for the one before, so three stores take no longer than one.
         for band in range(0, bands, 3):
@@ -123,12 +122,15 @@ def _ranges_by_band(site: Site, point: FloatArray, low: FloatArray, high: FloatA
                 reached_kwh[band + 1, i] = b = clip(b, 0.0, room_kwh) + reached_kwh[band + 1, i]
                 reached_kwh[band + 2, i] = c = clip(c, 0.0, room_kwh) + reached_kwh[band + 2, i]
             stored_kwh[band], stored_kwh[band + 1], stored_kwh[band + 2] = a, b, c
-        for band in range(bands):
-            bottom, top = levels[band], levels[band + 1]
             for t in range(start, end):
-                level_kwh = reached_kwh[band, t - start]
-                low[t] = max(low[t], top if level_kwh < 0 else 0.0)
-                high[t] = min(high[t], bottom if level_kwh > room_kwh else UNLIMITED)
+                i = t - start
+                a, b, c = reached_kwh[band, i], reached_kwh[band + 1, i], reached_kwh[band + 2, i]
+                low[t] += (a < 0) + (b < 0) + (c < 0)
+                high[t] -= (a > room_kwh) + (b > room_kwh) + (c > room_kwh)
+    level, value[len(sun)] = np.int32(0), 0.0  # what is left at the end is worthless
+    for t in range(len(sun) - 1, -1, -1):
+        level = min(max(level, low[np.uint64(t)]), high[np.uint64(t)])
+        value[np.uint64(t)] = levels[np.uint64(level)]
 
 
 @kernel

@@ -7,7 +7,7 @@ import numpy as np
 from ....environment.core.arrays import FloatArray
 from ...devices.units import Asset
 from .home import BUYING, OVER_CAP, Home, battery_mover
-from .turn import Mover, Supply, take_turn
+from .turn import Mover, Supply, flows_of_turn
 
 NEAR_KWH = 1e-7
 
@@ -59,7 +59,7 @@ def _bound_at(home: Home, price: FloatArray) -> float:
     supply = Supply(np.full((1, len(price)), inf), price[None])
 
     def least_cost(mover: Mover) -> float:
-        return float(np.sum(price * take_turn(mover, supply, np.zeros(len(price)))[0]))
+        return float(np.sum(price * flows_of_turn(mover, supply, np.zeros(len(price)), None)))
 
     bound += sum(least_cost(home.movers[key]) for key in problem.leeways)
     earned = np.sum(problem.pv_kwh_per_kwp * np.maximum(price + terms.generation_per_kwh, 0))

@@ -7,12 +7,14 @@ import numpy as np
 from ....environment.core.arrays import FloatArray
 from ....environment.devices.loads import Leeway
 from ..problem import Problem, UnprovenError
-from .turn import Mover, Supply, costs_of, take_turn
+from .turn import Mover, Supply, flows_of_turn, set_caps, take_turn
 
 CURTAILING, SELLING, BUYING, OVER_CAP, OVER_LIMIT = range(5)
 """The tiers of the supply."""
 LIMIT_PENALTY = 1e4
 """On imports above the limit, as a multiple of the highest price."""
+
+type Flows = dict[str, FloatArray]
 
 
 class Home:
@@ -79,26 +81,25 @@ class Home:
 
     def cap(self, caps_kw: FloatArray) -> None:
         """Let imports pass these peaks only at a penalty."""
-        inside = self.peak_of >= 0
-        caps_kwh = caps_kw[self.peak_of] / np.where(inside, self.kw_per_kwh, 1)
-        np.copyto(self.supply.tops_kwh[BUYING], np.minimum(caps_kwh, self.limit_kwh), where=inside)
+        tops_kwh = self.supply.tops_kwh[BUYING]
+        set_caps(tops_kwh, caps_kw, self.peak_of, self.kw_per_kwh, self.limit_kwh)
 
-    def take_turns(self, flows_kwh: dict[str, FloatArray], rounds: int) -> dict[str, FloatArray]:
-        """Improve on `flows_kwh` in place. Returns the worth of a kWh in each store."""
-        net_kwh, worths = sum(flows_kwh.values(), self.net_kwh), {}
-        for _ in range(rounds if len(self.movers) > 1 else 1):
+    def take_turns(self, flows_kwh: Flows, rounds: int, worths: Flows | None = None) -> None:
+        """Improve on `flows_kwh` in place. Fills any `worths` with those of a kWh in each store."""
+        net_kwh = sum(flows_kwh.values(), self.net_kwh)
+        for left in reversed(range(rounds if len(self.movers) > 1 else 1)):
             for key, mover in self.movers.items():
                 others_kwh = net_kwh - flows_kwh[key]
-                flows_kwh[key], worths[key] = take_turn(mover, self.supply, others_kwh)
+                if worths is None or left:
+                    flows_kwh[key] = flows_of_turn(mover, self.supply, others_kwh, None)
+                else:
+                    flows_kwh[key], worths[key] = take_turn(mover, self.supply, others_kwh)
                 net_kwh = others_kwh + flows_kwh[key]
-        return worths
-
-    def costs(self, flows_kwh: dict[str, FloatArray]) -> FloatArray:
-        """Of energy and penalties, by interval."""
-        return costs_of(self.supply, sum(flows_kwh.values(), self.net_kwh))
 
 
 def _of_load(leeway: Leeway) -> Mover:
+    matters = (leeway.most_kwh > 0) | (leeway.most_backup_kwh > 0) | (leeway.draw_kwh > 0)
+    matters[1:] |= leeway.room_kwh[1:] < leeway.room_kwh[:-1]
     return Mover(
         np.array(leeway.fixed_kwh),
         np.array([leeway.most_kwh, leeway.most_backup_kwh]),
@@ -107,6 +108,7 @@ def _of_load(leeway: Leeway) -> Mover:
         np.array(leeway.room_kwh),
         float(leeway.kept),
         leeway.is_eager,
+        np.flatnonzero(matters | (leeway.kept < 1)).astype(np.uint64),
     )
 
 
@@ -127,4 +129,5 @@ def battery_mover(problem: Problem, size_kwh: float) -> Mover:
         battery.usable_kwh(size_kwh) * ones,
         float(battery.kept(hours)),
         False,
+        np.arange(len(ones), dtype=np.uint64),
     )

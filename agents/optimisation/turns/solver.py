@@ -10,7 +10,8 @@ from ....environment.core.arrays import FloatArray
 from ....markets.objective.marginal_prices import marginal_terms
 from ..problem import Plan, Problem, UnprovenError, relative_gap
 from .bound import lower_bound
-from .home import Home
+from .home import Flows, Home
+from .turn import costs_by_stretch
 
 ROUNDS = 2
 CAP_TRIALS = 10
@@ -21,7 +22,6 @@ MARGINAL_ERROR = 0.01
 """Marginal prices may misjudge a plan by this share of what its imports cost at them."""
 GOLDEN = (5**0.5 - 1) / 2
 
-type Flows = dict[str, FloatArray]
 type Solve = Callable[[Problem], Plan | None]
 
 
@@ -84,9 +84,11 @@ def _at_marginal_prices(problem: Problem, solve_rest: Solve) -> Plan | None:
 def _operate(home: Home) -> Plan:
     if (home.peak_of >= 0).any():
         home.cap(_best_caps(home))
-    flows_kwh = _start(home)
-    worths = home.take_turns(flows_kwh, ROUNDS)
+    flows_kwh, worths = _start(home), {} if home.problem.needs_gap else None
+    home.take_turns(flows_kwh, ROUNDS, worths)
     plan = _plan(home, flows_kwh)
+    if worths is None:
+        return plan
     return replace(plan, gap=relative_gap(plan.cost, lower_bound(home, flows_kwh, worths)))
 
 
@@ -110,7 +112,8 @@ def _best_caps(home: Home) -> FloatArray:
     def cost_at(caps_kw: FloatArray) -> FloatArray:
         home.cap(caps_kw)
         home.take_turns(flows_kwh := dict(start), ROUNDS)
-        return np.bincount(stretch, home.costs(flows_kwh), len(per_kw)) + per_kw * caps_kw
+        net_kwh = sum(flows_kwh.values(), home.net_kwh)
+        return costs_by_stretch(home.supply, net_kwh, stretch, len(per_kw)) + per_kw * caps_kw
 
     most_kwh = sum(
         (m.least_kwh + m.steps_kwh.sum(axis=0) for m in home.movers.values()), home.net_kwh

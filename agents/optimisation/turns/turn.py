@@ -4,11 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 from numba import njit
+from numpy.typing import NDArray
 
-from ....environment.core.arrays import FloatArray
+from ....environment.core.arrays import FloatArray, IntArray
 
 TIE = 1e-10
 """Prices closer than this share count as equal."""
+ZERO, ONE = np.uint64(0), np.uint64(1)
+"""Unsigned, so that indexing needs no sign test."""
+OFFER = np.dtype([("price", "f8"), ("amount", "f8"), ("at_meter", "f8"), ("origin", "u8")],align=True)
+"""Its amount is stored kWh ÷ `fade`, so that a store's losses need no work on each offer."""
 
 
 class Mover(NamedTuple):
@@ -27,6 +32,8 @@ class Mover(NamedTuple):
     room_kwh: FloatArray
     kept: float
     is_eager: bool
+    times: NDArray[np.uint64]
+    """The intervals in which anything can happen to it. Most cars are unplugged for the rest."""
 
 
 class Supply(NamedTuple):
@@ -41,87 +48,123 @@ class Supply(NamedTuple):
 def take_turn(
     mover: Mover, supply: Supply, others_kwh: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
-    """Its flows at the meter, and what a stored kWh is worth, by interval.
+    """Its flows at the meter, and what a stored kWh is worth, by interval."""
+    low, high = np.full(len(others_kwh), -np.inf), np.full(len(others_kwh), np.inf)
+    flows_kwh = flows_of_turn(mover, supply, others_kwh, (low, high))
+    worth = 0.0
+    for t in range(len(others_kwh) - 1, -1, -1):
+        low[t] = worth = max(min(worth * mover.kept, high[t]), low[t])
+    return flows_kwh, low
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def flows_of_turn(
+    mover: Mover,
+    supply: Supply,
+    others_kwh: FloatArray,
+    ranges: tuple[FloatArray, FloatArray] | None,
+) -> FloatArray:
+    """Its flows at the meter. It narrows any `ranges` (low, high) of a stored kWh's worth.
 
     It keeps the offers of all intervals so far, sorted by their price per stored kWh. A draw takes
     up the cheapest, and the dearest lapse as far as the store could not have held them.
     """
-    least_kwh, steps_kwh, gains, draw_kwh, room_kwh, kept, is_eager = mover
+    least_kwh, steps_kwh, gains, draw_kwh, room_kwh, kept, is_eager, times = mover
     tops_kwh, prices = supply
-    count, tiers = len(others_kwh), len(prices)
-    flows_kwh, low, high = least_kwh.copy(), np.empty(count), np.empty(count)
-    # Offers `first` to `last − 1`, cheapest first. Amounts are stored kWh ÷ `fade`, so that the
-    # store's losses need no work on each of them.
-    size = count * (tiers + 2)
-    price, amount, at_meter = np.empty(size), np.empty(size), np.empty(size)
-    origin = np.empty(size, np.int64)
-    first = last = 0
-    held, fade = 0.0, 1.0
-    for t in range(count):
+    flows_kwh, offers = least_kwh.copy(), np.empty(len(times) * (len(prices) + 2), OFFER)
+    first = last = ZERO  # offers `first` to `last − 1` stand, cheapest first
+    held, fade, tie = 0.0, 1.0, TIE if is_eager else -TIE
+    for t in times:
         fade *= kept
         if fade < 1e-3:
             for i in range(first, last):
-                price[i] = min(price[i] / fade, 1e100)
-                amount[i] *= fade
-                at_meter[i] = min(at_meter[i] / fade, 1e100)
+                offer = offers[i]
+                offer.price = min(offer.price / fade, 1e100)
+                offer.amount *= fade
+                offer.at_meter = min(offer.at_meter / fade, 1e100)
             held, fade = held * fade, 1.0
-        start, tier = others_kwh[t] + least_kwh[t], 0
+        start, tier = others_kwh[t] + least_kwh[t], ZERO
         for step in range(2):
             end = start + steps_kwh[step, t]
+            if not start < end:
+                continue
+            per_stored = fade / gains[step, t]
             while start < end:
                 while tops_kwh[tier, t] <= start:
-                    tier += 1
-                top, per_stored = min(tops_kwh[tier, t], end), fade / gains[step, t]
+                    tier += ONE
+                top = min(tops_kwh[tier, t], end)
                 own = prices[tier, t] * per_stored
-                beaten = own + (TIE if is_eager else -TIE) * (abs(own) + TIE)
+                beaten = own + tie * (abs(own) + TIE)
                 i = last
-                while i > first and price[i - 1] > beaten:
-                    price[i], amount[i] = price[i - 1], amount[i - 1]
-                    at_meter[i], origin[i] = at_meter[i - 1], origin[i - 1]
-                    i -= 1
-                price[i], amount[i] = own, (top - start) / per_stored
-                at_meter[i], origin[i] = per_stored, t
-                held, last, start = held + amount[i], last + 1, top
+                while i > first and offers[i - ONE].price > beaten:
+                    offers[i] = offers[i - ONE]
+                    i -= ONE
+                offer, amount = offers[i], (top - start) / per_stored
+                offer.price, offer.amount, offer.at_meter, offer.origin = own, amount, per_stored, t
+                held, last, start = held + amount, last + ONE, top
 
-        low[t], high[t] = -np.inf, np.inf
         needed = draw_kwh[t] / fade
         while needed > 1e-11 and first < last:
-            taken = min(needed, amount[first])
-            flows_kwh[origin[first]] += taken * at_meter[first]
-            low[t] = price[first] / fade
-            amount[first] -= taken
+            offer = offers[first]
+            taken = min(needed, offer.amount)
+            flows_kwh[offer.origin] += taken * offer.at_meter
+            if ranges is not None:
+                ranges[0][t] = offer.price / fade
+            offer.amount -= taken
             needed, held = needed - taken, held - taken
-            if amount[first] <= 0:
-                first += 1
+            if offer.amount <= 0:
+                first += ONE
         room = room_kwh[t] / fade
         while held > room and first < last:
-            lapsed = amount[last - 1] if room == 0 else min(held - room, amount[last - 1])
-            if lapsed > 1e-9:
-                high[t] = price[last - 1] / fade
-            amount[last - 1] -= lapsed
-            if amount[last - 1] > 0:
+            offer = offers[last - ONE]
+            lapsed = offer.amount if room == 0 else min(held - room, offer.amount)
+            if ranges is not None and lapsed > 1e-9:
+                ranges[1][t] = offer.price / fade
+            offer.amount -= lapsed
+            if offer.amount > 0:
                 held = room
             else:
-                held, last = held - lapsed, last - 1
+                held, last = held - lapsed, last - ONE
         if first == last:
-            first, last, held = 0, 0, 0.0
+            first, last, held = ZERO, ZERO, 0.0
     for i in range(first, last):
-        if price[i] < 0:  # it is paid to end the period full
-            flows_kwh[origin[i]] += amount[i] * at_meter[i]
-
-    worth = 0.0
-    for t in range(count - 1, -1, -1):
-        low[t] = worth = max(min(worth * kept, high[t]), low[t])
-    return flows_kwh, low
+        if offers[i].price < 0:  # it is paid to end the period full
+            flows_kwh[offers[i].origin] += offers[i].amount * offers[i].at_meter
+    return flows_kwh
 
 
 @njit(cache=True, nogil=True)
-def costs_of(supply: Supply, net_kwh: FloatArray) -> FloatArray:
-    """What the net load costs in each interval. The second tier ends at zero."""
+def costs_by_stretch(
+    supply: Supply, net_kwh: FloatArray, stretch: IntArray, count: int
+) -> FloatArray:
+    """What the net load costs in each of `count` stretches. The second of five tiers ends at 0."""
     tops_kwh, prices = supply
-    costs = prices[0] * net_kwh - (prices[1] - prices[0]) * np.maximum(-tops_kwh[0], 0.0)
-    for tier in range(1, len(prices)):
-        for t in range(len(net_kwh)):
+    costs, sums = np.empty(len(net_kwh)), np.zeros(count)
+    for t in range(len(net_kwh)):
+        cost = prices[0, t] * net_kwh[t] - (prices[1, t] - prices[0, t]) * max(-tops_kwh[0, t], 0.0)
+        for tier in range(1, 5):
             above_kwh = max(net_kwh[t] - tops_kwh[tier - 1, t], 0.0)
-            costs[t] += (prices[tier, t] - prices[tier - 1, t]) * above_kwh
-    return costs
+            cost += (prices[tier, t] - prices[tier - 1, t]) * above_kwh
+        costs[t] = cost
+    current, total = stretch[0], 0.0
+    for t in range(len(net_kwh)):
+        if stretch[t] != current:
+            sums[current], current = total, stretch[t]
+            total = sums[current]
+        total += costs[t]
+    sums[current] = total
+    return sums
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def set_caps(
+    tops_kwh: FloatArray, caps_kw: FloatArray, peak_of: IntArray, kw_per_kwh: FloatArray, most: float
+) -> None:
+    """End a tier at the cap of each interval that counts towards a peak, or at `most` kWh."""
+    peak, weight, top_kwh = -1, 0.0, 0.0
+    for t in range(len(tops_kwh)):
+        if peak_of[t] >= 0:
+            if peak_of[t] != peak or kw_per_kwh[t] != weight:
+                peak, weight = peak_of[t], kw_per_kwh[t]
+                top_kwh = min(caps_kw[peak] / weight, most)
+            tops_kwh[t] = top_kwh

@@ -113,8 +113,10 @@ class Decisions:
 
         self._operate(c for c in world.customers if c.cohort in active and not keeps_its_plan(c))
         if self.unproven > NEGLIGIBLE_GAP * world.count():
-            news = "Where devices took turns, exact plans could save at most {} in all."
-            world.log("Customers", "turns", news.format(world.money(self.unproven)))
+            news = "no bound is known on what exact plans could save"
+            if self.unproven < inf:
+                news = f"exact plans could save at most {world.money(self.unproven)} in all"
+            world.log("Customers", "turns", f"Where devices took turns, {news}.")
             world.note(
                 "Cars, heat pumps and batteries take turns to plan, which can miss the least bill. "
                 'The event log bounds by how much, and "solver: cvxpy" is exact.'

@@ -8,8 +8,6 @@ from .terms import BillTerms
 
 def bill_as_seen(terms: BillTerms, usage: Usage, row: int) -> float:
     """One customer's bill by the equation of `BillTerms`: the real one, but for approximations."""
-    from scipy.optimize import Bounds, LinearConstraint, milp
-
     imports, exports, generation = (
         np.zeros(len(usage.calendar)) if kwh is None else kwh[row]
         for kwh in (usage.import_kwh, usage.export_kwh, usage.generation_kwh)
@@ -21,16 +19,5 @@ def bill_as_seen(terms: BillTerms, usage: Usage, row: int) -> float:
     value += terms.fixed + terms.per_kwp * pv_kwp
     if (coupling := terms.coupling) is None:
         return float(value)
-    weights = (coupling.import_weights, coupling.export_weights, coupling.generation_weights)
-    totals = np.einsum("fnt,ft->n", np.array(weights), np.array([imports, exports, generation]))
-    given = np.concatenate([totals, peaks, [pv_kwp]])
-    lower, upper = coupling.lower.copy(), coupling.upper.copy()
-    lower[: len(given)] = upper[: len(given)] = given
-    least = milp(
-        coupling.cost,
-        integrality=coupling.integer,
-        bounds=Bounds(lower, upper),  # pyright: ignore[reportArgumentType]
-        constraints=LinearConstraint(coupling.matrix, ub=coupling.limit),  # pyright: ignore[reportArgumentType]
-        options={"mip_rel_gap": 0},
-    )
-    return float(value + least.fun) if least.success else np.nan
+    totals = np.einsum("fnt,ft->n", coupling.weights, np.array([imports, exports, generation]))
+    return float(value + coupling.least_cost(np.concatenate([totals, peaks, [pv_kwp]])))

@@ -9,16 +9,16 @@ from .terms import BillTerms, Coupling
 
 NUDGE_KWH = 1e-4
 """Added to every flow, so that one which is zero gets the price of rising, not of falling."""
+LOWER_PEAKS = 0.3
+"""About the share of a peak that is left once cars and heat pumps avoid it."""
 
 
 def marginal_terms(
     terms: BillTerms, net_kwh: FloatArray, generation_kwh: FloatArray, pv_kwp: float, hours: float
 ) -> BillTerms:
     """Terms with plain peaks and no coupling, whose prices are the bill's slopes at this usage."""
-    import_kwh = np.maximum(net_kwh, 0) + 2 * NUDGE_KWH
-    if terms.coupling is not None:
-        terms = _uncoupled(terms, import_kwh, net_kwh, generation_kwh, pv_kwp, hours)
-    return _with_plain_peaks(terms, import_kwh / hours) if terms.measures else terms
+    terms = uncoupled_terms(terms, net_kwh, generation_kwh, pv_kwp, hours)
+    return _with_plain_peaks(terms, _nudged_imports(net_kwh) / hours) if terms.measures else terms
 
 
 def _with_plain_peaks(terms: BillTerms, import_kw: FloatArray) -> BillTerms:
@@ -43,24 +43,16 @@ def _with_plain_peaks(terms: BillTerms, import_kw: FloatArray) -> BillTerms:
     )
 
 
-def _uncoupled(
-    terms: BillTerms,
-    import_kwh: FloatArray,
-    net_kwh: FloatArray,
-    generation_kwh: FloatArray,
-    pv_kwp: float,
-    hours: float,
+def uncoupled_terms(
+    terms: BillTerms, net_kwh: FloatArray, generation_kwh: FloatArray, pv_kwp: float, hours: float
 ) -> BillTerms:
-    coupling = terms.coupling
-    assert coupling is not None
-    weights = (coupling.import_weights, coupling.export_weights, coupling.generation_weights)
-    flows_kwh = (import_kwh, np.maximum(-net_kwh, 0) + NUDGE_KWH, generation_kwh + NUDGE_KWH)
-    totals = np.einsum("fnt,ft->n", np.array(weights), np.array(flows_kwh))
-    peaks_kw = terms.peaks_of(import_kwh, hours)
-
+    """As `marginal_terms`, but peaks are measured as before."""
+    if (coupling := terms.coupling) is None:
+        return terms
+    totals, peaks_kw = _totals_and_peaks(terms, net_kwh, generation_kwh, hours)
     slopes = _slopes(coupling, np.array([*totals, *peaks_kw, pv_kwp]))
     on_import, on_export, on_generation = np.einsum(
-        "fnt,n->ft", np.array(weights), slopes[: len(totals)]
+        "fnt,n->ft", coupling.weights, slopes[: len(totals)]
     )
     return replace(
         terms,
@@ -70,6 +62,33 @@ def _uncoupled(
         per_kw=np.maximum(terms.per_kw + slopes[len(totals) : -1], 0),
         coupling=None,
     )
+
+
+def mean_price_of_peaks(
+    terms: BillTerms, net_kwh: FloatArray, generation_kwh: FloatArray, pv_kwp: float, hours: float
+) -> float:
+    """What the coupling saves for each kW if all peaks fall far: a slope across its steps."""
+    assert terms.coupling is not None
+    totals, peaks_kw = _totals_and_peaks(terms, net_kwh, generation_kwh, hours)
+    now, lower = (
+        terms.coupling.least_cost(np.array([*totals, *share * peaks_kw, pv_kwp]))
+        for share in (1, LOWER_PEAKS)
+    )
+    return float((now - lower) / ((1 - LOWER_PEAKS) * peaks_kw.sum())) if now > lower else 0.0
+
+
+def _nudged_imports(net_kwh: FloatArray) -> FloatArray:
+    return np.maximum(net_kwh, 0) + 2 * NUDGE_KWH
+
+
+def _totals_and_peaks(
+    terms: BillTerms, net_kwh: FloatArray, generation_kwh: FloatArray, hours: float
+) -> tuple[FloatArray, FloatArray]:
+    assert terms.coupling is not None
+    import_kwh = _nudged_imports(net_kwh)
+    flows_kwh = (import_kwh, np.maximum(-net_kwh, 0) + NUDGE_KWH, generation_kwh + NUDGE_KWH)
+    totals = np.einsum("fnt,ft->n", terms.coupling.weights, np.array(flows_kwh))
+    return totals, terms.peaks_of(import_kwh, hours)
 
 
 def _slopes(coupling: Coupling, given: FloatArray) -> FloatArray:

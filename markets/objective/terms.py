@@ -1,6 +1,7 @@
 """A bill as an optimiser sees it: prices by interval, peaks, and a small programme over totals."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -29,6 +30,26 @@ class Coupling:
     upper: FloatArray
     integer: BoolArray
     """Which variables are whole numbers: none, if the tariff is convex."""
+
+    @property
+    def weights(self) -> FloatArray:
+        """`[flows, totals, intervals]`."""
+        return np.array([self.import_weights, self.export_weights, self.generation_weights])
+
+    def least_cost(self, given: FloatArray) -> float:
+        """What it adds at these totals, peaks and kWp. NaN if they are beyond its reach."""
+        from scipy.optimize import Bounds, LinearConstraint, milp
+
+        lower, upper = self.lower.copy(), self.upper.copy()
+        lower[: len(given)] = upper[: len(given)] = given
+        least = milp(
+            self.cost,
+            integrality=self.integer,
+            bounds=Bounds(lower, upper),  # pyright: ignore[reportArgumentType]
+            constraints=LinearConstraint(self.matrix, ub=self.limit),  # pyright: ignore[reportArgumentType]
+            options={"mip_rel_gap": 0},
+        )
+        return float(least.fun) if least.success else np.nan
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +81,13 @@ class BillTerms:
     @property
     def all_measures(self) -> tuple[Measure, ...]:
         return self.measures or (HIGHEST,) * len(self.per_kw)
+
+    def nearest_convex(self) -> Self:
+        """With no negative price, and no selling above buying."""
+        buy = np.maximum(self.import_per_kwh, 0)
+        return replace(
+            self, import_per_kwh=buy, export_per_kwh=np.clip(self.export_per_kwh, 0, buy)
+        )
 
     def peaks_of(self, import_kwh: FloatArray, step_hours: float) -> FloatArray:
         """`[peaks]`: what these imports make them."""

@@ -15,13 +15,11 @@ from ..problem import Plan, Problem, UnprovenError, relative_gap
 
 def solve_steered(problem: Problem, solve: Callable[[Problem], Plan | None]) -> Plan | None:
     """As `solve`, which gets only problems that are convex or have nothing to steer."""
-    terms = problem.terms
-    buy = np.maximum(terms.import_per_kwh, 0)
-    sell = np.clip(terms.export_per_kwh, 0, buy)
+    terms, convex = problem.terms, problem.terms.nearest_convex()
+    buy, sell = convex.import_per_kwh, convex.export_per_kwh
     is_convex = (buy == terms.import_per_kwh).all() and (sell == terms.export_per_kwh).all()
     if is_convex or terms.coupling or inf in (problem.pv.maximum, problem.storage.maximum):
         raise UnprovenError("no convex prices nearby")
-    convex = replace(terms, import_per_kwh=buy, export_per_kwh=sell)
     steered = solve(replace(problem, terms=convex, cutoff=inf))
     assert steered is not None  # there was no cutoff
     loads_kwh = {key: steered.load_kwh[key] for key in problem.leeways}

@@ -6,8 +6,9 @@ import numpy as np
 
 from ....environment.core.arrays import FloatArray
 from ...devices.units import Asset
-from .home import BUYING, OVER_CAP, Home, battery_mover
-from .turn import Mover, Supply, flows_of_turn
+from .home import Home, battery_mover
+from .supply import BUYING, OVER_CAP, Supply, prices_at
+from .turn import Mover, flows_of_turn
 
 NEAR_KWH = 1e-7
 
@@ -16,12 +17,9 @@ def lower_bound(
     home: Home, flows_kwh: dict[str, FloatArray], worths: dict[str, FloatArray]
 ) -> float:
     """The best of the bounds at the prices that the stores' last turns imply."""
-    tops_kwh, prices = home.supply
-    net_kwh, every = sum(flows_kwh.values(), home.net_kwh), np.arange(len(home.net_kwh))
+    net_kwh = sum(flows_kwh.values(), home.net_kwh)
     # At the edge of a tier, any price between those of the two tiers fits the meter.
-    low, high = (
-        prices[(tops_kwh < net_kwh + by).sum(axis=0), every] for by in (-NEAR_KWH, NEAR_KWH)
-    )
+    low, high = (prices_at(home.supply, net_kwh + by) for by in (-NEAR_KWH, NEAR_KWH))
     guesses = []
     for key, (least_kwh, steps_kwh, gains, *_) in home.movers.items():
         taken_kwh, (first, second) = flows_kwh[key] - least_kwh, worths[key] * gains
@@ -37,21 +35,22 @@ def lower_bound(
 
 def _bound_at(home: Home, price: FloatArray) -> float:
     problem, terms, (tops_kwh, prices) = home.problem, home.problem.terms, home.supply
-    buy, inside = prices[BUYING], home.peak_of >= 0
+    buy, inside = prices[BUYING], home.tiers.inside
     floor = terms.export_per_kwh if _may_export(home) else -inf
     price = np.clip(price, floor if problem.export_limit_kw == inf else -inf, prices[OVER_CAP])
     if _may_export(home) and (terms.export_per_kwh > buy).any():
         return -inf
-    above = np.maximum(price - buy, 0)
-    bound = terms.fixed
-    if inside.any():
+    above, bound = np.maximum(price - buy, 0), terms.fixed
+    dearer = np.flatnonzero(above)
+    peaked, contracted = dearer[inside[dearer]], dearer[~inside[dearer]]
+    if peaked.size:
         # What lies above the buying price may add up to no more than the price of each peak.
-        peaks, per_kw = home.peak_of[inside], above[inside] / home.kw_per_kwh[inside]
+        _keep_to_slots(home, price, above)
+        peaks, per_kw = home.tiers.peak_of[peaked], above[peaked] / home.tiers.kw_per_kwh[peaked]
         sums = np.bincount(peaks, per_kw, len(terms.per_kw))
-        price[inside] -= (
-            above[inside] * (1 - terms.per_kw / np.maximum(sums, terms.per_kw + 1e-30))[peaks]
+        price[peaked] -= (
+            above[peaked] * (1 - terms.per_kw / np.maximum(sums, terms.per_kw + 1e-30))[peaks]
         )
-    contracted = ~inside & (above > 0)
     bound -= np.sum(above[contracted] * tops_kwh[BUYING, contracted])
     if problem.export_limit_kw < inf:
         bound -= np.maximum(floor - price, 0).sum() * problem.export_limit_kw * home.hours
@@ -67,6 +66,18 @@ def _bound_at(home: Home, price: FloatArray) -> float:
     if problem.storage.maximum > 0:
         bound += _at_best_size(problem.storage, least_cost(battery_mover(problem, 1.0)))
     return float(bound)
+
+
+def _keep_to_slots(home: Home, price: FloatArray, above: FloatArray) -> None:
+    """Under a mean of n peaks, no slot can carry more than one nth of the price. In place."""
+    terms, tiers = home.problem.terms, home.tiers
+    for peak, measure in enumerate(terms.measures):
+        if measure.slots is not None and (own := np.flatnonzero(tiers.peak_of == peak)).size:
+            slots, most = measure.slots[own], terms.per_kw[peak] / measure.highest
+            sums = np.bincount(slots, above[own] / tiers.kw_per_kwh[own])
+            excess = above[own] * (1 - most / np.maximum(sums, most))[slots]
+            price[own] -= excess
+            above[own] -= excess
 
 
 def _may_export(home: Home) -> bool:

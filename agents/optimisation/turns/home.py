@@ -7,12 +7,9 @@ import numpy as np
 from ....environment.core.arrays import FloatArray
 from ....environment.devices.loads import Leeway
 from ..problem import Problem, UnprovenError
-from .turn import Mover, Supply, flows_of_turn, set_caps, take_turn
-
-CURTAILING, SELLING, BUYING, OVER_CAP, OVER_LIMIT = range(5)
-"""The tiers of the supply."""
-LIMIT_PENALTY = 1e4
-"""On imports above the limit, as a multiple of the highest price."""
+from .supply import BUYING, CURTAILING, OVER_CAP, OVER_LIMIT, SELLING, Supply, set_caps
+from .tiers import tiers_under
+from .turn import Mover, flows_of_turn, take_turn
 
 type Flows = dict[str, FloatArray]
 
@@ -34,55 +31,35 @@ class Home:
         self.movers = {key: _of_load(leeway) for key, leeway in problem.leeways.items()}
         if battery_kwh:
             self.movers["battery"] = battery_mover(problem, battery_kwh)
-        self.peak_of = np.full(len(self.net_kwh), -1)
-        """The peak that each interval counts towards, if any."""
-        self.kw_per_kwh = np.zeros(len(self.net_kwh))
-        """By how much."""
+        self.tiers = tiers_under(terms, self.hours)
+        self.limit_kwh = problem.import_limit_kw * self.hours
         self.supply = self._supply()
 
     def _supply(self) -> Supply:
-        problem, terms, count = self.problem, self.problem.terms, len(self.net_kwh)
-        tops_kwh, prices = np.zeros((5, count)), np.empty((5, count))
-        prices[SELLING], prices[BUYING:] = terms.export_per_kwh, terms.import_per_kwh
-        prices[CURTAILING] = -terms.generation_per_kwh
-        prices[SELLING] = np.maximum(prices[SELLING], prices[CURTAILING])
-        if self.battery_kwh == 0:  # then prices of exports count only where there is a surplus
-            prices[:BUYING] = np.where(self.net_kwh < 0, prices[:BUYING], prices[BUYING])
-        elif prices[SELLING].min() < 0:
+        problem, terms, prices = self.problem, self.problem.terms, self.tiers.prices
+        if self.battery_kwh and prices[SELLING].min() < 0:
             raise UnprovenError("negative prices with a battery")
-        if (prices[1:OVER_CAP] < prices[:BUYING]).any() or (terms.per_kw < 0).any():
+        # Without a battery, prices of exports count only where there is a surplus.
+        may_sell = (self.net_kwh < 0) | bool(self.battery_kwh)
+        if (may_sell & self.tiers.resells).any() or (terms.per_kw < 0).any():
             raise UnprovenError("prices that are not convex")
-        self.limit_kwh = problem.import_limit_kw * self.hours
+        if not self.battery_kwh:
+            prices = prices.copy()
+            np.copyto(prices[:BUYING], terms.import_per_kwh, where=~may_sell)
         # No flow reaches this, and it is finite.
         most_out_kwh = self.output_kwh - np.minimum(problem.demand_kwh, 0) + 1
         if self.battery_kwh:
             most_out_kwh -= self.movers["battery"].least_kwh
+        tops_kwh = np.empty(prices.shape)
         tops_kwh[CURTAILING] = -np.minimum(most_out_kwh, problem.export_limit_kw * self.hours)
-        tops_kwh[BUYING:OVER_LIMIT], tops_kwh[OVER_LIMIT] = self.limit_kwh, inf
-        if len(terms.per_kw) and (terms.peak_windows[terms.per_kw > 0].sum(axis=0) > 1).any():
-            raise UnprovenError("several charges on the power of one interval")
-        for peak in np.flatnonzero(terms.per_kw):
-            measure, inside = terms.all_measures[peak], np.flatnonzero(terms.peak_windows[peak])
-            if measure.slots is not None:
-                raise UnprovenError("a mean of several peaks")
-            if measure.above_kw is None:
-                weight = (1.0 if measure.weights is None else measure.weights[inside]) / self.hours
-                self.peak_of[inside], self.kw_per_kwh[inside] = peak, weight
-            else:
-                weight = 1.0 if terms.interval_weights is None else terms.interval_weights[inside]
-                tops_kwh[BUYING, inside] = min(measure.above_kw * self.hours, self.limit_kwh)
-            # Passing a cap costs as much as raising it, so no cap is ever too low to keep to.
-            prices[OVER_CAP, inside] += terms.per_kw[peak] * weight
-        self.peak_of[self.kw_per_kwh == 0] = -1
-        prices[OVER_LIMIT] = prices[OVER_CAP] + LIMIT_PENALTY * (
-            np.abs(prices[OVER_CAP]).max() or 1
-        )
+        tops_kwh[BUYING] = np.minimum(self.tiers.contracted_kwh, self.limit_kwh)
+        tops_kwh[SELLING], tops_kwh[OVER_CAP], tops_kwh[OVER_LIMIT] = 0, self.limit_kwh, inf
         return Supply(tops_kwh, prices)
 
     def cap(self, caps_kw: FloatArray) -> None:
         """Let imports pass these peaks only at a penalty."""
-        tops_kwh = self.supply.tops_kwh[BUYING]
-        set_caps(tops_kwh, caps_kw, self.peak_of, self.kw_per_kwh, self.limit_kwh)
+        tops_kwh, tiers = self.supply.tops_kwh[BUYING], self.tiers
+        set_caps(tops_kwh, caps_kw, tiers.edges, tiers.peak_of, tiers.kw_per_kwh, self.limit_kwh)
 
     def take_turns(self, flows_kwh: Flows, rounds: int, worths: Flows | None = None) -> None:
         """Improve on `flows_kwh` in place. Fills any `worths` with those of a kWh in each store."""

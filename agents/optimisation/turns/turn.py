@@ -6,13 +6,16 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from ....environment.core.arrays import FloatArray, IntArray
+from ....environment.core.arrays import FloatArray
+from .supply import Supply
 
 TIE = 1e-10
 """Prices closer than this share count as equal."""
 ZERO, ONE = np.uint64(0), np.uint64(1)
 """Unsigned, so that indexing needs no sign test."""
-OFFER = np.dtype([("price", "f8"), ("amount", "f8"), ("at_meter", "f8"), ("origin", "u8")],align=True)
+OFFER = np.dtype(
+    [("price", "f8"), ("amount", "f8"), ("at_meter", "f8"), ("origin", "u8")], align=True
+)
 """Its amount is stored kWh ÷ `fade`, so that a store's losses need no work on each offer."""
 
 
@@ -34,14 +37,6 @@ class Mover(NamedTuple):
     is_eager: bool
     times: NDArray[np.uint64]
     """The intervals in which anything can happen to it. Most cars are unplugged for the rest."""
-
-
-class Supply(NamedTuple):
-    """The price of a home's net load in each interval, in tiers that get dearer."""
-
-    tops_kwh: FloatArray
-    """`[tiers, intervals]`: where each ends. The last never does."""
-    prices: FloatArray
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
@@ -131,40 +126,3 @@ def flows_of_turn(
         if offers[i].price < 0:  # it is paid to end the period full
             flows_kwh[offers[i].origin] += offers[i].amount * offers[i].at_meter
     return flows_kwh
-
-
-@njit(cache=True, nogil=True)
-def costs_by_stretch(
-    supply: Supply, net_kwh: FloatArray, stretch: IntArray, count: int
-) -> FloatArray:
-    """What the net load costs in each of `count` stretches. The second of five tiers ends at 0."""
-    tops_kwh, prices = supply
-    costs, sums = np.empty(len(net_kwh)), np.zeros(count)
-    for t in range(len(net_kwh)):
-        cost = prices[0, t] * net_kwh[t] - (prices[1, t] - prices[0, t]) * max(-tops_kwh[0, t], 0.0)
-        for tier in range(1, 5):
-            above_kwh = max(net_kwh[t] - tops_kwh[tier - 1, t], 0.0)
-            cost += (prices[tier, t] - prices[tier - 1, t]) * above_kwh
-        costs[t] = cost
-    current, total = stretch[0], 0.0
-    for t in range(len(net_kwh)):
-        if stretch[t] != current:
-            sums[current], current = total, stretch[t]
-            total = sums[current]
-        total += costs[t]
-    sums[current] = total
-    return sums
-
-
-@njit(cache=True, nogil=True, error_model="numpy")
-def set_caps(
-    tops_kwh: FloatArray, caps_kw: FloatArray, peak_of: IntArray, kw_per_kwh: FloatArray, most: float
-) -> None:
-    """End a tier at the cap of each interval that counts towards a peak, or at `most` kWh."""
-    peak, weight, top_kwh = -1, 0.0, 0.0
-    for t in range(len(tops_kwh)):
-        if peak_of[t] >= 0:
-            if peak_of[t] != peak or kw_per_kwh[t] != weight:
-                peak, weight = peak_of[t], kw_per_kwh[t]
-                top_kwh = min(caps_kw[peak] / weight, most)
-            tops_kwh[t] = top_kwh

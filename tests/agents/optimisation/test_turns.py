@@ -104,9 +104,37 @@ def test_rising_blocks_go_by_their_marginal_price(street_file):
     assert plan.solver == "turns" and exact.cost - 1e-3 <= plan.cost <= 1.02 * exact.cost
 
 
-def test_a_mean_of_several_peaks_is_left_to_cvxpy(street_file):
-    charges = [NIGHT, PEAK | {"highest": 3, "one_per_day": True}]
+MEAN = PEAK | {"highest": 3, "one_per_day": True}
+STEPS = [{"at_least": kw, "amount": amount} for kw, amount in ((0, 5), (2, 10), (5, 25), (10, 45))]
+
+
+@pytest.mark.parametrize("home", ["car", "all"])
+@pytest.mark.parametrize(
+    "charge",
+    [
+        MEAN | {"weights": [{"hours": "22:00-06:00", "weight": 0.5}]},
+        MEAN | {"per_kw": None, "steps": STEPS},
+        PEAK | {"floor_kw": 2.5},
+    ],
+    ids=["mean", "steps", "floor"],
+)
+def test_means_steps_and_floors_of_power_take_turns_too(street_file, charge, home):
+    problem = problem_of(street_file, [NIGHT, charge], HOMES[home])
+    plan, exact = solve(problem), solve(problem, "cvxpy")
+    assert plan.solver == "turns"
+    assert plan.cost * (1 - plan.gap) - 1e-3 <= exact.cost <= plan.cost + 1e-3
+    assert plan.cost == approx(exact.cost, rel=0.04)
+
+
+def test_two_charges_on_the_same_power_are_left_to_cvxpy(street_file):
+    charges = [NIGHT, PEAK, PEAK | {"name": "evening", "hours": "17:00-21:00"}]
     assert solve(problem_of(street_file, charges, CAR)).solver == "cvxpy"
+
+
+def test_a_plan_that_needs_no_gap_is_the_same_plan(street_file):
+    problem = problem_of(street_file, TARIFFS["peak"], HOMES["all"])
+    plan, quick = solve(problem), solve(replace(problem, needs_gap=False))
+    assert (quick.cost, quick.gap) == (plan.cost, np.inf)
 
 
 @pytest.mark.parametrize("case", ["time of use", "with a battery", "with a monthly peak"])

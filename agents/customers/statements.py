@@ -61,7 +61,7 @@ def statements(world: World) -> list[Statement]:
         world.net_load_kw,
         world.real_prices,
         world.rules.dso.link.loss_share,
-        world.flow.inflows_kwh,
+        world.flow,
     )
     numbers = (
         demand_kwh,

@@ -16,6 +16,7 @@ from ...environment.core.calendar import Calendar
 from ...environment.core.weights import as_count, weighted_sum
 from ...environment.grid import Connection, Feeder, Flow, power_flow
 from ...markets.billing.signals import Signals
+from ...markets.network.causation import energy_pricing
 from ...markets.network.losses import Allocation, allocate_losses
 from ...markets.network.wholesale import RealPrices
 from ...markets.objective.terms import BillTerms
@@ -70,7 +71,8 @@ class World[Customer: Member](Model):
         self.events: list[dict[str, Any]] = []
         self.notes: dict[str, None] = {}
         self.tables: dict[str, list[pd.DataFrame]] = defaultdict(list)
-        self._plain_case: tuple[Feeder | Connection, ...] = ()
+        self._flows: dict[tuple[Feeder | Connection, ...], Flow] = {}
+        self._allocations: dict[tuple[Flow, str, float | None], Allocation] = {}
         self._forecast: Signals | None = None
         self._terms: dict[tuple[int, str | None], BillTerms] = {}
 
@@ -198,23 +200,33 @@ class World[Customer: Member](Model):
         return [cohort.plain_connection for cohort in self.cohorts]
 
     def solve_flows(self) -> None:
-        """Run the power flow on the meters as they stand, and the plain one if it has changed."""
-        if self._plain_case != (case := (self.feeder, *self.plain_connections)):
-            self._plain_case = case
-            self.plain_flow = power_flow(self.feeder, self.calendar, self.plain_connections)
-        if self.connections == self.plain_connections:
-            self.flow = self.plain_flow
-        else:
-            self.flow = power_flow(self.feeder, self.calendar, self.connections)
+        """Run the power flow on the meters as they stand, and the plain one, if they changed."""
+        feeder, calendar = self.feeder, self.calendar
+        actual, plain = (feeder, *self.connections), (feeder, *self.plain_connections)
+        self._flows = flows = {
+            key: self._flows[key] for key in self._flows.keys() & {actual, plain}
+        }
+        if actual not in flows:
+            loss_share = self.rules.dso.link.loss_share
+            pricing = energy_pricing(self.net_load_kw, self.real_prices, loss_share)
+            flows[actual] = power_flow(feeder, calendar, self.connections, pricing)
+        if plain not in flows:
+            flows[plain] = power_flow(feeder, calendar, self.plain_connections)
+        self.flow, self.plain_flow = flows[actual], flows[plain]
 
     def share_losses(self) -> None:
         losses, weights = self.rules.losses, self.weights
+        known, self._allocations = self._allocations, {}
 
         def shared(
             connections: list[Connection], flow: Flow, last: Allocation | None
         ) -> Allocation:
             factor = losses.factor_after(last)
-            return allocate_losses(losses.rule, self.calendar, connections, flow, factor, weights)
+            key = (flow, losses.rule, factor)
+            known[key] = self._allocations[key] = known.get(key) or allocate_losses(
+                losses.rule, self.calendar, connections, flow, factor, weights
+            )
+            return known[key]
 
         last = (self.allocation, self.plain_allocation) if self.period > 1 else (None, None)
         self.allocation = shared(self.connections, self.flow, last[0])

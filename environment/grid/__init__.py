@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from .feeder import Branch, Feeder
-from .flow import Connection, Flow
+from .flow import Connection, Flow, Pricing
 from .generated import generated_feeder
 from .line_lists import read_lines
 from .pandapower_files import read_pandapower
@@ -26,6 +26,7 @@ __all__ = [
     "FeederSettings",
     "Flow",
     "LineSettings",
+    "Pricing",
     "TransformerSettings",
     "build_feeder",
     "cost_at_the_margin",
@@ -49,10 +50,18 @@ def build_feeder(settings: FeederSettings, customers: int) -> Feeder:
     return written_feeder(settings, read_lines(settings.file), str(settings.file))
 
 
-def power_flow(feeder: Feeder, calendar: "Calendar", connections: Sequence[Connection]) -> Flow:
-    """Losses, loading and, under the AC model, voltages over the calendar."""
+def power_flow(
+    feeder: Feeder,
+    calendar: "Calendar",
+    connections: Sequence[Connection],
+    pricing: Pricing | None = None,
+) -> Flow:
+    """Losses, loading and, under the AC model, voltages over the calendar.
+
+    The quadratic model works out `cost_at_the_margin` under `pricing` from the same reading.
+    """
     if feeder.settings.model == "ac":
         from .ac import ac_flow
 
         return ac_flow(feeder, calendar, connections)
-    return quadratic_flow(feeder, calendar, connections)
+    return quadratic_flow(feeder, calendar, connections, pricing)

@@ -1,7 +1,10 @@
 """What goes into a power flow, and what comes out."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
 
 from ..core.arrays import FloatArray, IntArray
 from ..core.rows import Table, net_of
@@ -31,19 +34,32 @@ class Connection:
     import_kwh: Table
     """`[customers, intervals]`."""
     export_kwh: Table | None = None
-    _totals: "dict[Calendar, Totals]" = field(default_factory=dict, init=False, repr=False)
+    _sums: dict[str, tuple[object, Any]] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def net_kwh(self) -> Table:
         return net_of(self.import_kwh, self.export_kwh)
 
     def totals(self, calendar: "Calendar") -> Totals:
-        """Worked out once, so a group that does not change costs nothing in later periods."""
-        if calendar not in self._totals:
+        def add() -> Totals:
             imports = calendar.total(self.import_kwh)
             exports = 0 * imports if self.export_kwh is None else calendar.total(self.export_kwh)
-            self._totals[calendar] = Totals(imports, exports)
-        return self._totals[calendar]
+            return Totals(imports, exports)
+
+        return self.remembered("totals", calendar, add)
+
+    def remembered[Sum](self, name: str, given: object, add: Callable[[], Sum]) -> Sum:
+        """The last sum of this name, if `given` is the same. A group at rest is not read again."""
+        if name not in self._sums or self._sums[name][0] != given:
+            self._sums[name] = given, add()
+        return self._sums[name][1]
+
+
+class Pricing(NamedTuple):
+    """A kWh at a bus costs `per_kwh` × (`upstream` + the marginal loss factor there)."""
+
+    per_kwh: FloatArray | float = 1.0
+    upstream: FloatArray | float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,8 +84,12 @@ class Flow:
     """How long each bus is outside the voltage limits."""
     any_violation_hours: float | None = None
     """How long at least one bus is."""
-    inflows_kwh: FloatArray | None = field(default=None, repr=False)
-    """The net demand that each of the tree's pieces takes in, under the quadratic model."""
+    priced: tuple[Pricing, FloatArray] | None = field(default=None, repr=False)
+    """A `cost_at_the_margin` that was worked out on the way."""
+
+    def cost_under(self, pricing: Pricing) -> FloatArray | None:
+        is_known = self.priced is not None and all(map(np.array_equal, self.priced[0], pricing))
+        return self.priced[1] if self.priced and is_known else None
 
 
 class State(NamedTuple):

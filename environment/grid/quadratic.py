@@ -7,73 +7,81 @@ import numpy as np
 
 from ..core.arrays import FloatArray
 from .feeder import Feeder
-from .flow import Connection, Flow, time_blocks
+from .flow import Connection, Flow, Pricing, time_blocks
 from .solvers.pieces import Loads, add_down, add_squares, add_up
 from .solvers.series import add_products, add_series, batches
 
 if TYPE_CHECKING:
     from ..core.calendar import Calendar
 
-MOST_VALUES_HELD = 1 << 22
-"""In the series of a span of time, or of a piece's customers."""
 
-
-def quadratic_flow(feeder: Feeder, calendar: "Calendar", connections: Sequence[Connection]) -> Flow:
+def quadratic_flow(
+    feeder: Feeder,
+    calendar: "Calendar",
+    connections: Sequence[Connection],
+    pricing: Pricing | None = None,
+) -> Flow:
     """Losses = no-load loss + Σ a × flow², where a branch's flow is the net demand below it."""
     tree, hours, coefficients = feeder.tree, calendar.step_hours, _coefficients_by_bus(feeder)
     peaks_kwh, squares = np.zeros((2, len(feeder.buses))), np.zeros(len(calendar))
-    inflows_kwh = np.empty((len(tree.pieces), len(calendar)))
-    for buses, below_kwh in Loads(tree, connections, len(calendar)).upwards(inflows_kwh):
+    loads = Loads(tree, connections, len(calendar))
+    costs = _Costs(feeder, calendar, loads, pricing) if pricing else None
+    for number, below_kwh in loads.downwards():
+        buses = tree.pieces[number].buses
         peaks_kwh[:, buses] = below_kwh.max(axis=1), -below_kwh.min(axis=1)
         add_squares(squares, below_kwh, coefficients[buses])
+        if costs:
+            costs.add(number, below_kwh)
 
     losses_kwh = feeder.no_load_kw * hours + squares / hours
     fed_buses = np.argsort(tree.feeding_branch)[1:]
     forward_kw, reverse_kw = np.maximum(peaks_kwh[:, fed_buses], 0) / hours
     peak_kva = np.maximum(forward_kw, reverse_kw) / feeder.settings.power_factor
-    supply_kwh, loading = inflows_kwh[0] + losses_kwh, peak_kva / feeder.rating_kva
-    return Flow(
-        feeder, losses_kwh, supply_kwh, forward_kw, reverse_kw, loading, inflows_kwh=inflows_kwh
-    )
+    supply_kwh, loading = loads.inflows_kwh[0] + losses_kwh, peak_kva / feeder.rating_kva
+    priced = (pricing, np.concatenate(costs.by_connection)) if pricing and costs else None
+    return Flow(feeder, losses_kwh, supply_kwh, forward_kw, reverse_kw, loading, priced=priced)
 
 
 def cost_at_the_margin(
-    feeder: Feeder,
-    calendar: "Calendar",
-    connections: Sequence[Connection],
-    per_kwh: FloatArray | float = 1.0,
-    upstream: FloatArray | float = 0.0,
-    inflows_kwh: FloatArray | None = None,
+    feeder: Feeder, calendar: "Calendar", connections: Sequence[Connection], pricing: Pricing
 ) -> FloatArray:
-    """By customer, Σ price × net demand × (`upstream` + the marginal loss factor of its bus).
+    """By customer, its net demand over the period at the prices of its own bus."""
+    if not feeder.tree.loop_branches:
+        loads = Loads(feeder.tree, connections, len(calendar))
+        radial = _Costs(feeder, calendar, loads, pricing)
+        for number, below_kwh in loads.downwards():
+            radial.add(number, below_kwh)
+        return np.concatenate(radial.by_connection)
 
-    The `inflows_kwh` of these connections' flow save a reading of their series.
-    """
-    prices, costs = per_kwh * calendar.weights, [np.zeros(len(c.buses)) for c in connections]
-    if feeder.tree.loop_branches:
-        for span, factors in marginal_loss_factors(feeder, calendar, connections):
-            factors *= prices[span]
-            factors += (prices * upstream)[span]
-            for cost, each in zip(costs, connections, strict=True):
-                add_products(cost, each.buses, batches(each.net_kwh, span=span), factors)
-        return np.concatenate(costs)
-
-    loads = Loads(feeder.tree, connections, len(calendar))
-    if inflows_kwh is None:
-        inflows_kwh = np.empty((len(loads.pieces), len(calendar)))
-        for _ in loads.upwards(inflows_kwh):
-            pass
-    slopes = 2 * _coefficients_by_bus(feeder) / calendar.step_hours
-    prices_above = {0: prices * upstream}
-    for number, piece in enumerate(loads.pieces):
-        can_hold = loads.count(number) * len(calendar) <= MOST_VALUES_HELD
-        read = list(loads.read(number)) if can_hold else []
-        by_bus = loads.below(number, inflows_kwh, read)
-        add_down(by_bus, piece.parent, slopes[piece.buses], prices, prices_above.pop(number))
-        prices_above |= {fed: by_bus[place].copy() for place, fed in piece.feeds}
-        for connection, batch in read or loads.read(number):
-            add_products(costs[connection], loads.places[connection], [batch], by_bus)
+    prices = pricing.per_kwh * calendar.weights
+    costs = [np.zeros(len(each.buses)) for each in connections]
+    for span, factors in marginal_loss_factors(feeder, calendar, connections):
+        factors *= prices[span]
+        factors += (prices * pricing.upstream)[span]
+        for cost, each in zip(costs, connections, strict=True):
+            add_products(cost, each.buses, batches(each.net_kwh, span=span), factors)
     return np.concatenate(costs)
+
+
+class _Costs:
+    """`cost_at_the_margin` on a tree, added up as `Loads.downwards` goes."""
+
+    def __init__(
+        self, feeder: Feeder, calendar: "Calendar", loads: Loads, pricing: Pricing
+    ) -> None:
+        self.loads, self.prices = loads, pricing.per_kwh * calendar.weights
+        self.slopes = 2 * _coefficients_by_bus(feeder) / calendar.step_hours
+        self.prices_above = {0: self.prices * pricing.upstream}
+        self.by_connection = [np.zeros(len(places)) for places in loads.places]
+
+    def add(self, number: int, by_bus: FloatArray) -> None:
+        """Turn a piece's flows into the prices at its buses, and charge its customers."""
+        piece, above = self.loads.pieces[number], self.prices_above.pop(number)
+        add_down(by_bus, piece.parent, self.slopes[piece.buses], self.prices, above)
+        copies = {place: by_bus[place].copy() for place in {place for place, _ in piece.feeds}}
+        self.prices_above |= {fed: copies[place] for place, fed in piece.feeds}
+        for each, batch in self.loads.read(number):
+            add_products(self.by_connection[each], self.loads.places[each], [batch], by_bus)
 
 
 def marginal_loss_factors(
@@ -93,7 +101,7 @@ def marginal_loss_factors(
     # Not the plain inverse: a loop of switches loses nothing, however its flow divides.
     transfer_per_gap = np.linalg.pinv(per_transfer[starts] - per_transfer[ends] + own_slopes)
 
-    for span in time_blocks(len(calendar), len(feeder.buses), MOST_VALUES_HELD):
+    for span in time_blocks(len(calendar), len(feeder.buses), 1 << 22):
         factors = _tree_factors(feeder, connections, span)
         if closing:
             transfer_kwh = np.einsum("kl,lt->kt", transfer_per_gap, factors[ends] - factors[starts])

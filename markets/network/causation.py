@@ -10,7 +10,7 @@ import numpy as np
 
 from ...environment.core.arrays import FloatArray
 from ...environment.core.calendar import Calendar
-from ...environment.grid import Connection, Feeder, cost_at_the_margin
+from ...environment.grid import Connection, Feeder, Flow, Pricing, cost_at_the_margin
 from ..billing.periods import clock_slots
 from .wholesale import RealPrices
 
@@ -34,19 +34,25 @@ def causes(
     net_load_kw: FloatArray,
     prices: RealPrices,
     link_loss_share: float = 0.0,
-    inflows_kwh: FloatArray | None = None,
+    flow: Flow | None = None,
 ) -> Causes:
-    """Σ price × net load × (1 + marginal losses) + network price × flow in the loaded hours."""
-    upstream = 1 + link_loss_share * np.sign(net_load_kw)
-    energy = cost_at_the_margin(
-        feeder, calendar, connections, prices.per_kwh, upstream, inflows_kwh
-    )
+    """Σ price × net load × (1 + marginal losses) + network price × flow in the loaded hours.
+
+    The `flow` of these connections may hold the first sum already.
+    """
+    pricing = energy_pricing(net_load_kw, prices, link_loss_share)
+    if (energy := flow and flow.cost_under(pricing)) is None:
+        energy = cost_at_the_margin(feeder, calendar, connections, pricing)
     to_kw = loaded_hours(calendar, net_load_kw)
     at = np.flatnonzero(to_kw)
     loading_kw = np.concatenate(
         [np.einsum("nt,t->n", each.net_kwh[:, at], to_kw[at]) for each in connections]
     )
     return Causes(energy + prices.network_per_kw * loading_kw, loading_kw)
+
+
+def energy_pricing(net_load_kw: FloatArray, prices: RealPrices, link_loss_share: float) -> Pricing:
+    return Pricing(prices.per_kwh, 1 + link_loss_share * np.sign(net_load_kw))
 
 
 def loaded_hours(calendar: Calendar, net_load_kw: FloatArray) -> FloatArray:

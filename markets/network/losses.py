@@ -65,7 +65,10 @@ def in_two_steps(metered: Readings) -> Shares:
     imports, exports = metered.interval_totals_kwh
     without_exports_kwh = metered.flow.losses_kwh
     if exports.any():
-        importing = [Connection(each.buses, each.import_kwh) for each in metered.connections]
+        importing = [
+            each if each.export_kwh is None else Connection(each.buses, each.import_kwh)
+            for each in metered.connections
+        ]
         unaided = power_flow(metered.flow.feeder, metered.calendar, importing).losses_kwh
         without_exports_kwh = np.where(exports > 0, unaided, without_exports_kwh)
     per_import, left, count = _factors(metered, without_exports_kwh, imports, imports + exports)

@@ -1,14 +1,14 @@
 """What a loss rule goes by: the readings of customers, or of pools of them."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from ...environment.core.arrays import FloatArray, IntArray
 from ...environment.core.calendar import Calendar
 from ...environment.core.rows import Table
-from ...environment.grid import Connection, Flow, cost_at_the_margin
+from ...environment.grid import Connection, Flow, Pricing, cost_at_the_margin
 from ...environment.grid.solvers.series import add_products, add_series, batches
 
 type Readings = Metered | Pooled
@@ -42,8 +42,9 @@ class Metered:
         """The imports and the exports of each pool, `[2, pools, intervals]`."""
         kwh = np.zeros((2, pools.max() + 1, len(self.calendar)))
         for each, rows in zip(self.connections, self._rows, strict=True):
-            for into, series in zip(kwh, _series(each), strict=False):
-                add_series(into, pools[rows], batches(series), self.parts[rows])
+            own, parts = pools[rows], self.parts[rows]
+            given = (kwh.shape, own.tobytes(), parts.tobytes())
+            kwh += each.remembered("pools", given, partial(_pooled, each, own, parts, kwh.shape))
         return kwh
 
     def charged(self, per_import: FloatArray, per_export: FloatArray | None = None) -> FloatArray:
@@ -58,8 +59,7 @@ class Metered:
 
     def marginal_kwh(self) -> FloatArray:
         """Each customer's net demand times the marginal loss factors of its bus."""
-        feeder, inflows_kwh = self.flow.feeder, self.flow.inflows_kwh
-        kwh = cost_at_the_margin(feeder, self.calendar, self.connections, inflows_kwh=inflows_kwh)
+        kwh = cost_at_the_margin(self.flow.feeder, self.calendar, self.connections, Pricing())
         return self.parts * kwh
 
     def split(self, by_customer: FloatArray) -> list[FloatArray]:
@@ -92,6 +92,15 @@ class Pooled:
 
     def marginal_kwh(self) -> FloatArray:
         return np.bincount(self._pools, self._metered.marginal_kwh())
+
+
+def _pooled(
+    connection: Connection, pools: IntArray, parts: FloatArray, shape: tuple[int, ...]
+) -> FloatArray:
+    kwh = np.zeros(shape)
+    for into, series in zip(kwh, _series(connection), strict=False):
+        add_series(into, pools, batches(series), parts)
+    return kwh
 
 
 def _series(connection: Connection) -> list[Table]:

@@ -4,7 +4,8 @@ A series for every bus would take a quarter as much memory as the customers' own
 piece stay in the processor's cache, and only the flow into each piece is kept.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -14,58 +15,71 @@ from ..flow import Connection
 from ..tree import Tree
 from .series import Batch, add_series, batches
 
+MOST_VALUES_HELD = 1 << 22
+"""The series of a piece's customers are read again each time, if they have more."""
+ROWS_A_KEPT_ROW = 16
+"""A connection keeps its sums by piece if it has this many customers for each."""
+
 
 class Loads:
     """The customers of some connections, by the piece of the tree that they are in."""
 
     def __init__(self, tree: Tree, connections: Sequence[Connection], intervals: int) -> None:
-        self.pieces = tree.pieces
+        self.pieces, self.intervals = tree.pieces, intervals
         piece_of, place_of = np.empty((2, len(tree.parent)), np.int64)
+        fed_by = np.full(len(self.pieces), -1)
         for number, piece in enumerate(self.pieces):
             piece_of[piece.buses], place_of[piece.buses] = number, np.arange(len(piece.buses))
+            fed_by[[fed for _, fed in piece.feeds]] = number
         self.places = [place_of[each.buses] for each in connections]
         """By connection, where each customer's bus stands in its piece."""
+        self.inflows_kwh = np.zeros((len(self.pieces), intervals))
+        """The net demand in and below each piece."""
         self._net_kwh = [each.net_kwh for each in connections]
         self._members: list[list[tuple[int, IntArray]]] = [[] for _ in self.pieces]
+        self._held: dict[int, list[tuple[int, Batch]]] = {}
         for connection, each in enumerate(connections):
-            order = np.lexsort((each.buses, piece_of[each.buses]))
-            numbers, firsts = np.unique(piece_of[each.buses[order]], return_index=True)
+            pieces = piece_of[each.buses]
+            order = np.lexsort((each.buses, pieces))
+            numbers, firsts = np.unique(pieces[order], return_index=True)
             for number, customers in zip(numbers, np.split(order, firsts[1:]), strict=False):
                 self._members[number].append((connection, customers))
-        self._rows = np.empty((max(len(piece.buses) for piece in self.pieces), intervals))
+            if len(pieces) >= ROWS_A_KEPT_ROW * len(self.pieces):
+                add = partial(self._by_piece, connection, pieces)
+                self.inflows_kwh += each.remembered("pieces", tree, add)
+            else:
+                add_series(self.inflows_kwh, pieces, batches(self._net_kwh[connection], order))
+        add_up(self.inflows_kwh, fed_by)
 
-    def count(self, number: int) -> int:
-        return sum(len(customers) for _, customers in self._members[number])
+    def downwards(self) -> Iterator[tuple[int, FloatArray]]:
+        """Each piece's number, and the net demand at and below its buses, in rows used again."""
+        rows = np.empty((max(len(piece.buses) for piece in self.pieces), self.intervals))
+        for number, piece in enumerate(self.pieces):
+            below_kwh = rows[: len(piece.buses)]
+            below_kwh.fill(0)
+            for connection, batch in self.read(number):
+                add_series(below_kwh, self.places[connection], [batch])
+            for place, fed in piece.feeds:
+                below_kwh[place] += self.inflows_kwh[fed]
+            add_up(below_kwh, piece.parent)
+            yield number, below_kwh
 
-    def read(self, number: int) -> Iterator[tuple[int, Batch]]:
+    def read(self, number: int) -> Iterable[tuple[int, Batch]]:
         """The net demand of a piece's customers, with the connection that each batch is of."""
-        for connection, customers in self._members[number]:
-            for batch in batches(self._net_kwh[connection], customers):
-                yield connection, batch
+        if number not in self._held:
+            members, self._held = self._members[number], {}
+            found = (
+                (each, b) for each, rows in members for b in batches(self._net_kwh[each], rows)
+            )
+            if sum(len(rows) for _, rows in members) * self.intervals > MOST_VALUES_HELD:
+                return found
+            self._held[number] = list(found)
+        return self._held[number]
 
-    def below(
-        self, number: int, inflows_kwh: FloatArray, read: Sequence[tuple[int, Batch]] = ()
-    ) -> FloatArray:
-        """The net demand at and below each bus of a piece. The next call writes over it.
-
-        It takes the `inflows_kwh` of the pieces that this one feeds.
-        """
-        piece = self.pieces[number]
-        below_kwh = self._rows[: len(piece.buses)]
-        below_kwh.fill(0)
-        for connection, batch in read or self.read(number):
-            add_series(below_kwh, self.places[connection], [batch])
-        for place, fed in piece.feeds:
-            below_kwh[place] += inflows_kwh[fed]
-        add_up(below_kwh, piece.parent)
-        return below_kwh
-
-    def upwards(self, inflows_kwh: FloatArray) -> Iterator[tuple[IntArray, FloatArray]]:
-        """Each piece's buses and their `below`, the supply's last. It fills `inflows_kwh`."""
-        for number in reversed(range(len(self.pieces))):
-            below_kwh = self.below(number, inflows_kwh)
-            inflows_kwh[number] = below_kwh[0]
-            yield self.pieces[number].buses, below_kwh
+    def _by_piece(self, connection: int, pieces: IntArray) -> FloatArray:
+        kwh, order = np.zeros(self.inflows_kwh.shape), np.argsort(pieces, kind="stable")
+        add_series(kwh, pieces, batches(self._net_kwh[connection], order))
+        return kwh
 
 
 @compiled()

@@ -15,6 +15,7 @@ from tarifflab.environment.core.errors import InputError
 from tarifflab.environment.grid import (
     Connection,
     FeederSettings,
+    Pricing,
     build_feeder,
     cost_at_the_margin,
     marginal_loss_factors,
@@ -166,16 +167,17 @@ def test_a_marginal_factor_is_the_loss_that_one_more_kwh_adds(seed):
 
 
 @pytest.mark.parametrize("kind", ["rural", "urban"])
-def test_a_feeder_of_many_pieces_agrees_with_sums_over_paths(kind):
+@pytest.mark.parametrize("count", [50, 3000])
+def test_a_feeder_of_many_pieces_agrees_with_sums_over_paths(kind, count):
     rng, calendar = np.random.default_rng(2), calendar_of(5, 30)
     feeder = build_feeder(FeederSettings(kind=kind), 900)
-    tree, buses = feeder.tree, rng.integers(len(feeder.buses), size=300)
-    net, (price, upstream) = rng.normal(size=(300, 5)), rng.random((2, 5))
+    tree, buses = feeder.tree, rng.integers(len(feeder.buses), size=count)
+    net, (price, upstream) = rng.normal(size=(count, 5)), rng.random((2, 5))
     groups = [
         Connection(buses[:9], net[:9]),
         Connection(buses[9:], np.maximum(net[9:], 0), np.maximum(-net[9:], 0)),
     ]
-    uses = np.zeros((300, len(feeder.branches)))
+    uses = np.zeros((count, len(feeder.branches)))
     for row, bus in enumerate(buses):
         uses[row, [tree.feeding_branch[each] for each in tree.path(tree.order[0], bus)[1:]]] = 1
     flows_kw = 2 * uses.T @ net
@@ -187,10 +189,12 @@ def test_a_feeder_of_many_pieces_agrees_with_sums_over_paths(kind):
         feeder.no_load_kw + feeder.loss_coefficients @ flows_kw**2
     )
     assert flow.peak_reverse_kw == pytest.approx(-flows_kw.min(axis=1, initial=0))
-    cost = cost_at_the_margin(feeder, calendar, groups, price, upstream)
+    cost = cost_at_the_margin(feeder, calendar, groups, Pricing(price, upstream))
     assert cost == pytest.approx(((upstream + factors) * net) @ price, rel=1e-10)
-    known = cost_at_the_margin(feeder, calendar, groups, price, upstream, flow.inflows_kwh)
-    assert known.tobytes() == cost.tobytes()
+    priced = power_flow(feeder, calendar, groups, Pricing(price, upstream))
+    assert priced.losses_kwh.tobytes() == flow.losses_kwh.tobytes()
+    assert priced.cost_under(Pricing(price, upstream)).tobytes() == cost.tobytes()
+    assert priced.cost_under(Pricing(price, upstream + 1)) is None
 
 
 def test_marginal_factors_on_a_mesh_match_the_ac_flow_at_light_load():
@@ -208,7 +212,7 @@ def test_marginal_factors_on_a_mesh_match_the_ac_flow_at_light_load():
             for kwh in (net_kwh + step, net_kwh - step)
         )
         assert factors[bus] == pytest.approx((more - less) / 0.002, rel=0.005)
-    cost = cost_at_the_margin(feeder, calendar, [Connection(buses, net_kwh)], 3.0, 0.5)
+    cost = cost_at_the_margin(feeder, calendar, [Connection(buses, net_kwh)], Pricing(3.0, 0.5))
     assert cost == pytest.approx((3 * (0.5 + factors[buses]) * net_kwh)[:, 0])
 
 
@@ -224,11 +228,11 @@ def test_generated_feeders_carry_ordinary_homes_with_ordinary_losses(kind, custo
     assert 0.008 < flow.losses_kwh.sum() / (customers * day_kw.sum()) < 0.06
 
 
-def test_the_quadratic_model_keeps_far_fewer_series_than_there_are_buses():
+def test_the_quadratic_model_takes_under_a_tenth_of_the_memory_of_its_loads():
     feeder, calendar = build_feeder(FeederSettings(), 2000), calendar_of(8760)
     homes = Connection(feeder.place([None] * 2000, range(2000)), np.broadcast_to(0.4, (2000, 8760)))
     tracemalloc.start()
     power_flow(feeder, calendar, [homes])
     _, peak_bytes = tracemalloc.get_traced_memory()
     tracemalloc.stop()
-    assert peak_bytes < len(feeder.buses) / 4 * 8760 * 8
+    assert peak_bytes < 2000 / 10 * 8760 * 8

@@ -1,4 +1,4 @@
-"""The two loss models against each other, against power-grid-model itself, and against size."""
+"""The two loss models against each other, against power-grid-model, and against size."""
 
 import sys
 import tracemalloc
@@ -44,7 +44,7 @@ def our_year(model: str, buses: int) -> Callable[[], float]:
 
 
 def direct_year(buses: int) -> Callable[[], float]:
-    """One batch call on ready-made arrays, for the same outputs by the same method."""
+    """One batch call on ready-made arrays, for the same outputs, by its fastest method."""
     feeder, homes = village("ac", buses)
     model = PowerGridModel(Network(feeder, homes.buses, phases=1).components())
     watts = np.ascontiguousarray(1000 * homes.import_kwh.T)
@@ -76,17 +76,20 @@ def peak_bytes(work: Callable[[], float]) -> int:
 
 def main() -> int:
     small = {model: our_year(model, 116) for model in ("quadratic", "ac")}
+    for work in small.values():
+        work()  # loads the compiled code
     seconds = {model: cpu_seconds(work, repeats=3) for model, work in small.items()}
     direct = direct_year(116)
-    print(f"116 buses, a year: quadratic {seconds['quadratic']:.4f} s, AC {seconds['ac']:.2f} s")
+    library = cpu_seconds(direct, 3)
+    print(f"116 buses, a year: quadratic {seconds['quadratic']:.4f} s, AC {seconds['ac']:.3f} s")
     holds = [
-        verdict("AC ÷ quadratic", seconds["ac"] / seconds["quadratic"], at_least=20),
-        verdict("AC ÷ a direct batch call", seconds["ac"] / cpu_seconds(direct, 3), at_most=1.5),
+        verdict("power-grid-model ÷ quadratic", library / seconds["quadratic"], at_least=20),
+        verdict("AC ÷ power-grid-model", seconds["ac"] / library, at_most=0.2),
         verdict("their losses differ by", abs(small["ac"]() / direct() - 1), at_most=1e-6),
     ]
     for model, work in small.items():
         large = our_year(model, 1160)
-        time_ratio = cpu_seconds(large, repeats=1 if model == "ac" else 3) / seconds[model]
+        time_ratio = cpu_seconds(large, repeats=3) / seconds[model]
         memory_ratio = peak_bytes(large) / peak_bytes(work)
         # Linear growth is 10; the larger inputs no longer fit the processor's cache.
         holds += [

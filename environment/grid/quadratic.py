@@ -28,8 +28,7 @@ def quadratic_flow(
     costs = _Costs(feeder, calendar, loads, pricing) if pricing else None
     for number, below_kwh in loads.downwards():
         buses = tree.pieces[number].buses
-        peaks_kwh[:, buses] = below_kwh.max(axis=1), -below_kwh.min(axis=1)
-        add_squares(squares, below_kwh, coefficients[buses])
+        peaks_kwh[:, buses] = add_squares(squares, below_kwh, coefficients[buses])
         if costs:
             costs.add(number, below_kwh)
 

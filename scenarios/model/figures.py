@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ...environment.core.arrays import BoolArray, FloatArray
 from .accounts import resource_cost
-from .tables import kinds_of
 
 if TYPE_CHECKING:
     from .simulation import Simulation
@@ -17,14 +17,14 @@ if TYPE_CHECKING:
 type Figure = Callable[[Simulation], Any]
 
 
-def _consumers(model: Simulation) -> BoolArray:
-    return kinds_of(model) == "consumer"
+def _are(model: Simulation, kind: str) -> BoolArray:
+    return np.array([customer.kind == kind for customer in model.customers])
 
 
 def consumer_bill(model: Simulation) -> float:
     """The mean over those who have no PV or battery, and can never buy any."""
     may_invest = model.each(np.full(len(c), c.group.invests) for c in model.cohorts)
-    return model.mean(model.ledger.total, among=_consumers(model) & ~may_invest)
+    return model.mean(model.ledger.total, among=_are(model, "consumer") & ~may_invest)
 
 
 def system_cost(model: Simulation) -> float:
@@ -41,7 +41,7 @@ def _plain_fees(model: Simulation) -> FloatArray:
 
 def cross_subsidy(model: Simulation) -> float:
     """What consumers pay the DSO beyond the share they would bear if nobody had PV or a battery."""
-    consumers, weights = _consumers(model), model.weights
+    consumers, weights = _are(model, "consumer"), model.weights
     paid, plain = weights * model.ledger.network_charges, weights * _plain_fees(model)
     if consumers.all() or plain.sum() == 0:
         return 0.0
@@ -50,12 +50,13 @@ def cross_subsidy(model: Simulation) -> float:
 
 def loss_cross_subsidy_kwh(model: Simulation) -> float:
     extra_kwh = model.each(model.allocation.kwh) - model.each(model.plain_allocation.kwh)
-    return (model.weights * extra_kwh)[_consumers(model)].sum()
+    return (model.weights * extra_kwh)[_are(model, "consumer")].sum()
 
 
 def misalignment(model: Simulation, column: str = "alignment") -> float:
     """mean |alignment| ÷ mean bill; NaN unless customers pay on the whole."""
-    apart = np.abs([getattr(customer.statement, column) for customer in model.customers])
+    read = attrgetter(f"statement.{column}")
+    apart = np.abs(np.fromiter(map(read, model.customers), float, len(model.customers)))
     mean_bill = model.mean(model.ledger.total)
     return model.mean(apart) / mean_bill if mean_bill > 0 else np.nan
 
@@ -83,7 +84,7 @@ FIGURES: dict[str, Figure] = {
     "volumetric_per_kwh": lambda m: m.dso.fees.volumetric_per_kwh,
     "capacity_per_kw": lambda m: m.dso.fees.capacity_per_kw,
     "fixed_per_customer": lambda m: m.dso.fees.fixed_per_customer,
-    "adopters": lambda m: m.count(~_consumers(m)),
+    "adopters": lambda m: m.count(~_are(m, "consumer")),
     "pv_kwp": lambda m: sum(cohort.total(cohort.pv_kwp) for cohort in m.cohorts),
     "battery_kwh": lambda m: sum(cohort.total(cohort.battery_kwh) for cohort in m.cohorts),
     "import_kwh": lambda m: m.calendar.total(m.sums_kwh)[0],
@@ -92,7 +93,7 @@ FIGURES: dict[str, Figure] = {
     "peak_kw": lambda m: np.abs(m.net_load_kw).max(),
     "consumer_bill": consumer_bill,
     "system_cost": system_cost,
-    "storsumers": lambda m: m.count(kinds_of(m) == "storsumer"),
+    "storsumers": lambda m: m.count(_are(m, "storsumer")),
     "generation_kwh": lambda m: m.calendar.total(m.sums_kwh)[2],
     "peak_import_kw": lambda m: max(m.net_load_kw.max(), 0),
     "peak_export_kw": lambda m: max(-m.net_load_kw.min(), 0),

@@ -102,9 +102,16 @@ def add_down(
             own[at] = above[at] + slope * scale[at] * own[at]
 
 
-@compiled()
-def add_squares(total: FloatArray, rows: FloatArray, coefficients: FloatArray) -> None:
+@compiled(fastmath={"nnan", "nsz"})
+def add_squares(total: FloatArray, rows: FloatArray, coefficients: FloatArray) -> FloatArray:
+    """Add Σ coefficient × row². Returns how far each row goes above zero, and how far below."""
+    peaks = np.empty((2, len(rows)))
     for row in range(len(rows)):
-        own, coefficient = rows[row], coefficients[row]
+        own, coefficient, highest, lowest = rows[row], coefficients[row], 0.0, 0.0
         for at in range(len(own)):
-            total[at] += own[at] * own[at] * coefficient
+            kwh = own[at]
+            total[at] += kwh * kwh * coefficient
+            highest = kwh if kwh > highest else highest
+            lowest = kwh if kwh < lowest else lowest
+        peaks[0, row], peaks[1, row] = highest, -lowest
+    return peaks

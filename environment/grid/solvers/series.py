@@ -59,10 +59,23 @@ def _read_only(kwh: FloatArray) -> FloatArray:
 def _add_series(
     into: FloatArray, places: IntArray, by: FloatArray, kwh: FloatArray, rows: IntArray, start: int
 ) -> None:
-    for each in range(len(rows)):
-        total, own, factor = into[places[each]], kwh[rows[each], start:], by[each]
-        for at in range(len(total)):
-            total[at] += factor * own[at]
+    """Up to four neighbours at a time, as memory serves several streams faster than one."""
+    first = 0
+    while first < len(rows):
+        last = first
+        while last < min(first + 3, len(rows) - 1) and places[last + 1] == places[first]:
+            last += 1
+        total, a, by_a = into[places[first]], kwh[rows[first], start:], by[first]
+        if last == first:
+            for at in range(len(total)):
+                total[at] += by_a * a[at]
+        else:
+            b, by_b = kwh[rows[last], start:], by[last]
+            c, by_c = kwh[rows[last - 1], start:], by[last - 1] if last > first + 1 else 0.0
+            d, by_d = kwh[rows[first + 1], start:], by[first + 1] if last > first + 2 else 0.0
+            for at in range(len(total)):
+                total[at] += by_a * a[at] + by_b * b[at] + by_c * c[at] + by_d * d[at]
+        first = last + 1
 
 
 @compiled(fastmath={"reassoc"})
@@ -70,9 +83,12 @@ def _products(
     prices: FloatArray, places: IntArray, kwh: FloatArray, rows: IntArray, start: int
 ) -> FloatArray:
     totals = np.empty(len(rows))
-    for each in range(len(rows)):
-        price, own, total = prices[places[each]], kwh[rows[each], start:], 0.0
+    for first in range(0, len(rows), 2):
+        second = min(first + 1, len(rows) - 1)
+        price, own, total = prices[places[first]], kwh[rows[first], start:], 0.0
+        next_price, next_own, next_total = prices[places[second]], kwh[rows[second], start:], 0.0
         for at in range(len(price)):
             total += price[at] * own[at]
-        totals[each] = total
+            next_total += next_price[at] * next_own[at]
+        totals[second], totals[first] = next_total, total
     return totals

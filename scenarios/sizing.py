@@ -15,7 +15,7 @@ from ..agents.devices.units import Asset
 from ..agents.optimisation.problem import NEGLIGIBLE_GAP, Plan, Problem
 from ..agents.optimisation.solving import Solver, solve
 from ..agents.settings.group import Group
-from ..agents.world.cohort import Profiles
+from ..agents.world.profiles import Profiles
 from ..environment.core.calendar import Calendar
 from ..environment.core.errors import InputError
 from ..environment.files import Meters, ReadOptions, read_meters

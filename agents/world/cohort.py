@@ -1,26 +1,25 @@
 """A group's customers side by side, so that meters, bills and flows are computed on arrays."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from ...environment.core.arrays import BoolArray, FloatArray, IntArray
-from ...environment.core.calendar import Calendar
-from ...environment.core.rows import Rows, Table
+from ...environment.core.rows import Table
 from ...environment.core.weights import weighted_sum
 from ...environment.devices.battery import Battery
-from ...environment.devices.loads import Load
 from ...environment.grid import Connection
 from ...markets.billing.usage import Usage
 from ..devices.appliance import Appliance
 from ..devices.technology import Ageing, Technology
-from ..devices.units import Asset, Generator, Store, Unit
+from ..devices.units import Asset, Store, Unit
 from ..settings.group import Group
 from .appliances import Stock
 from .meters import Meters
+from .profiles import Profiles
 
 
 class Schedule(NamedTuple):
@@ -31,100 +30,6 @@ class Schedule(NamedTuple):
     generation_kwh: FloatArray
     intake_kwh: Mapping[str, FloatArray]
     """Charge less discharge, by store."""
-
-
-@dataclass(frozen=True, eq=False)
-class Profiles:
-    """What no tariff can change, `[customers, intervals]`. Cases share it."""
-
-    calendar: Calendar
-    names: tuple[str, ...]
-    demand_kwh: Table
-    by_device: Mapping[str, Table] = field(default_factory=dict)
-    """Each `Device.profile` that the group needs."""
-    loads: tuple[str, ...] = ()
-    """Which of those are demand."""
-    metered_export_kwh: FloatArray | None = None
-    """Exports in meter data, from PV that the model does not otherwise see."""
-    meters: tuple[str, ...] = ()
-    """Each one's id in the meter file, if there is one."""
-    appliances: Mapping[str, Sequence[Load]] = field(default_factory=dict)
-    """Each one's car or heat pump, owned or not. Those owned are in `by_device` and `loads`."""
-
-    @property
-    def pv_kwh_per_kwp(self) -> Table | None:
-        return self.by_device.get("pv")
-
-    @property
-    def unmade_bytes(self) -> int:
-        """What it would take to hold the tables that are made as they are read."""
-        tables = (self.demand_kwh, *self.by_device.values())
-        return sum(8 * len(each) * len(self.calendar) for each in tables if isinstance(each, Rows))
-
-    def made(self, *, whole: bool, workers: int | None) -> "Profiles":
-        """With those tables as arrays if `whole`, and else ready to be read."""
-        if not self.unmade_bytes:
-            return self
-
-        def made(table: Table) -> Table:
-            if isinstance(table, Rows):
-                if whole:
-                    return table.whole(workers)
-                table.prepare(workers)
-            return table
-
-        by_device = {key: made(table) for key, table in self.by_device.items()}
-        demand_kwh = made(self.demand_kwh)
-        return replace(self, demand_kwh=demand_kwh, by_device=by_device) if whole else self
-
-    def row_of(self, device: str, row: int) -> FloatArray:
-        """One customer's profile of a device, or zeros."""
-        return self.by_device[device][row] if device in self.by_device else self._zeros
-
-    @cached_property
-    def _zeros(self) -> FloatArray:
-        zeros = np.zeros(len(self.calendar))
-        zeros.setflags(write=False)
-        return zeros
-
-    @cached_property
-    def plain_usage(self) -> Usage:
-        """The meters without PV, batteries or smart charging."""
-        return Usage(self.calendar, sum((self.by_device[k] for k in self.loads), self.demand_kwh))
-
-    @cached_property
-    def demand_totals_kwh(self) -> FloatArray:
-        return self.calendar.total(self.demand_kwh)
-
-    @cached_property
-    def _highest(self) -> tuple[float, dict[str, FloatArray]]:
-        """The most demand of any customer in any interval, and the same of each profile."""
-        tops = {key: np.array([profile.max()]) for key, profile in self.by_device.items()}
-        return float(self.demand_kwh.max()), tops
-
-    @cached_property
-    def _most_of_appliances_kwh(self) -> dict[str, float]:
-        return {k: max(x.most_kwh.max() for x in loads) for k, loads in self.appliances.items()}
-
-    def most_kwh(self, group: Group, offers: Mapping[str, Asset]) -> float:
-        """A bound on what one customer can import, export or generate in an interval."""
-        (demand_kwh, tops), hours = self._highest, self.calendar.step_hours
-        output_kwh = storing_kw = 0.0
-        for key, device in group.devices.items():
-            if key in self.appliances:
-                storing_kw += self._most_of_appliances_kwh[key] / hours
-                continue
-            size = device.owned_size or offers[key].maximum * group.invests
-            unit = device.unit(offers[key], tops.get(key, np.zeros(1)), hours)
-            if isinstance(unit, Generator):
-                if self.loads:  # for which an owner may add to it
-                    size = max(size, offers[key].maximum * group.invests)
-                # A tariff's terms take it as a bound on the kWp too, so darkness counts as sun.
-                output_kwh += size * max(float(unit.kwh_per_unit[0]), hours)
-            elif isinstance(unit, Store):
-                battery = unit.battery
-                storing_kw += size * max(battery.charge_kw_per_kwh, battery.discharge_kw_per_kwh)
-        return max(demand_kwh, output_kwh) + storing_kw * hours
 
 
 class Cohort:

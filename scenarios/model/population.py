@@ -12,7 +12,8 @@ import numpy as np
 from ...agents.devices.appliance import Appliance
 from ...agents.devices.device import Premises
 from ...agents.settings.group import Group
-from ...agents.world.cohort import Cohort, Profiles
+from ...agents.world.cohort import Cohort
+from ...agents.world.profiles import Profiles
 from ...agents.world.sample import Sampler
 from ...environment.core.arrays import FloatArray, IntArray
 from ...environment.core.calendar import Calendar

@@ -40,7 +40,7 @@ in the tariff's currency; other units are in the keys' names. For help in an edi
 | Nesting | {documents.MOST_NESTING} levels |
 | Values, with aliases expanded | {documents.MOST_VALUES:,} |
 | Customers | {conflicts.MOST_CUSTOMERS:,} |
-| Customers × intervals of a period | {conflicts.MOST_CUSTOMER_INTERVALS:,} (8 GB of demand) |
+| Customers × intervals of a period | {conflicts.MOST_CUSTOMER_INTERVALS:,} |
 """
 WORDS = {
     "string": "text",

@@ -17,9 +17,9 @@ from ..control.controllers import CONTROLLERS
 from ..devices.units import Unit
 from ..optimisation.problem import Plan, Problem
 from ..world.cohort import Cohort, Schedule
+from ..world.statement import Statement
 from ..world.world import World
 from .shopping import Shopping
-from .statements import Statement
 
 
 class Consumer(FixedAgent):
@@ -33,10 +33,14 @@ class Consumer(FixedAgent):
         self.cohort, self.row = cohort, row
         self.name = cohort.ids[row]
         self.cell = model.cell_of(cohort.buses[row])
-        self.statement: Statement | None = None
-        """Its account for the last period billed."""
         self.shopping: Shopping | None = None
         """What it weighs this period, under the payback model."""
+
+    @property
+    def statement(self) -> Statement | None:
+        """Its account for the last period billed."""
+        statements = self.model.statements
+        return statements and statements.of(self.cohort.name, self.row)
 
     @property
     def bus(self) -> str:

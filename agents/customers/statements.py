@@ -1,53 +1,16 @@
-"""Each customer's account of a period: a row of `customers.csv`."""
+"""Drawing up everyone's statement from the period's meters, flows and bills."""
 
-from typing import NamedTuple
+from itertools import accumulate
 
 import numpy as np
 
 from ...markets.network.causation import alignment, causes
 from ..world.appliances import APPLIANCES
+from ..world.statement import Statement, Statements
 from ..world.world import World
 
 
-class Statement(NamedTuple):
-    customer: str
-    group: str
-    kind: str
-    bus: str
-    demand_kwh: float
-    pv_kwp: float
-    battery_kwh: float
-    import_kwh: float
-    export_kwh: float
-    peak_kw: float
-    allocated_losses_kwh: float
-    network_charges: float
-    bill: float
-    levelised_cost_per_kwh: float
-    """Bill and equipment cost per kWh of demand; NaN without demand."""
-    equipment_cost: float
-    coincident_kw: float
-    """Its net load when the feeder's is highest."""
-    loading_kw: float
-    """Its mean flow in the grid's most loaded hours, in the direction that loads the grid."""
-    cost_caused: float
-    alignment: float
-    """Its bill less `cost_caused` and an equal part of what all bills raise beyond that."""
-    alignment_by_demand: float
-    """The same, with that residual shared in proportion to demand."""
-    payback_years: float
-    """That of the last offer which it took up, under the payback model; otherwise NaN."""
-    cars: float
-    heat_pumps: float
-    car_kwh: float
-    heat_pump_kwh: float
-    unserved_kwh: float
-    curtailed_hours: float
-    forgone_value: float
-    """What it loses by demand that it gives up or does not get."""
-
-
-def statements(world: World) -> list[Statement]:
+def statements(world: World) -> Statements:
     """Everyone's statement for the period just billed."""
     cohorts, each, ledger = world.cohorts, world.each, world.ledger
     demand_kwh = each(cohort.demand_totals_kwh for cohort in cohorts)
@@ -94,5 +57,9 @@ def statements(world: World) -> list[Statement]:
         [customer.kind for customer in world.customers],
         [buses[bus] for cohort in cohorts for bus in cohort.buses.tolist()],
     )
-    columns = (*names, *(column.tolist() for column in numbers))
-    return list(map(Statement._make, zip(*columns, strict=True)))
+    columns = (*(np.array(each, object) for each in names), *map(np.array, numbers))
+    firsts = accumulate(map(len, cohorts), initial=0)
+    return Statements(
+        dict(zip(Statement._fields, columns, strict=True)),
+        {cohort.name: first for cohort, first in zip(cohorts, firsts, strict=False)},
+    )

@@ -29,6 +29,7 @@ from ..settings.contracts import STANDARD
 from ..settings.rules import Rules
 from .cohort import Cohort, Member
 from .ledger import Ledger, bill_cohorts
+from .statement import Statements
 from .timetable import Timetable
 
 
@@ -44,6 +45,8 @@ class World[Customer: Member](Model):
     plain_allocation: Allocation
     ledger: Ledger
     """The last bills."""
+    statements: Statements | None = None
+    """Those of the last period billed."""
     real_prices: RealPrices
     """What energy and capacity cost society."""
 

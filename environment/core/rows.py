@@ -91,10 +91,10 @@ class Rows(NDArrayOperatorsMixin):
 
 class Difference(Rows):
     def __init__(self, more: Table, less: Table) -> None:
-        self.more, self.less, self.shape = more, less, (len(more), more.shape[1])
+        self._more, self._less, self.shape = more, less, (len(more), more.shape[1])
 
     def read(self, rows: Index, intervals: Index) -> FloatArray:
-        return part_of(self.more, rows, intervals) - part_of(self.less, rows, intervals)
+        return part_of(self._more, rows, intervals) - part_of(self._less, rows, intervals)
 
 
 class Mapped(Rows):

@@ -183,7 +183,7 @@ def _uniform(state: State) -> tuple[State, float]:
 
 
 @njit(forceinline=True)
-def _exponential(state: State) -> tuple[State, float]:
+def _exponential(state: State) -> tuple[State, Any]:
     """Marsaglia and Tsang's ziggurat, on NumPy's tables."""
     while True:
         state, bits = _bits(state)

@@ -10,6 +10,7 @@ from pydantic import AfterValidator
 from ...environment.core.arrays import FloatArray
 from ...environment.core.calendar import Calendar
 from ...environment.core.errors import suggest
+from ...environment.core.rows import Table
 from ...environment.core.settings import Settings, Share
 from ..billing.bills import bill
 from ..billing.signals import Signals
@@ -73,7 +74,7 @@ def limit_prices(tariff: Tariff, usage: Usage, signals: Signals) -> tuple[Limits
     saved, earned = _listed_prices(tariff, calendar, signals)
     alone = bill(flat, usage, signals).total
 
-    def shifted(listed: FloatArray, kwh: FloatArray | None, flow: str, sign: int) -> Limits:
+    def shifted(listed: FloatArray, kwh: Table | None, flow: str, sign: int) -> Limits:
         shift = np.zeros(len(usage))
         if kwh is not None:
             worth = sign * (bill(flat, replace(usage, **{flow: kwh}), signals).total - alone)

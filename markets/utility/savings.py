@@ -9,6 +9,7 @@ import numpy as np
 from ...environment.core.arrays import FloatArray
 from ...environment.core.calendar import Calendar
 from ...environment.core.errors import InputError
+from ...environment.core.rows import Table
 from ..billing.bills import bill
 from ..billing.periods import MonthlyCalendar
 from ..billing.resolution import check_billable
@@ -103,7 +104,7 @@ def value_of_savings(
 
 
 def _monthly(usage: Usage, first_day: date, years: int) -> Usage:
-    def totals(kwh: FloatArray | None) -> FloatArray:
+    def totals(kwh: Table | None) -> FloatArray:
         assert kwh is not None
         return np.tile(np.bincount(usage.calendar.month_index, kwh[0]), (1, years))
 

@@ -1,6 +1,7 @@
 """Mesa's `DataCollector`, with the columns of `periods.csv` and `customers.csv`."""
 
 from collections.abc import Collection, Iterator
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -8,13 +9,28 @@ import numpy as np
 import pandas as pd
 from mesa import DataCollector
 
-from ...agents.customers.statements import Statement
+from ...agents.world.statement import Statement, Statements
 from ...environment.demand.attributes import INCOME, WEIGHT
 from ..results.groups import INCOME_IN_PERIOD, SHARE_OF_INCOME
 from .figures import EFFORT, FIGURES
 
 ALIASES = {f"feeder_{name}": name for name in FIGURES if name in Statement._fields}
 """In the rows of `mesa.batch_run`, a customer's column hides the model's of the same name."""
+
+
+@dataclass(frozen=True, eq=False)
+class Records:
+    """One period's agent records. They are columns, and give Mesa its rows when it asks."""
+
+    time: float
+    period: int
+    ids: np.ndarray
+    statements: Statements
+    added: dict[str, list[Any]]
+
+    def __iter__(self) -> Iterator[tuple[Any, ...]]:
+        rows = zip(self.ids.tolist(), self.statements, *self.added.values(), strict=True)
+        return ((self.time, id_, self.period, *own, *added) for id_, own, *added in rows)
 
 
 class Collector(DataCollector):
@@ -37,20 +53,36 @@ class Collector(DataCollector):
                 self.model_vars[name] = [np.nan] * len(self.model_vars["period"])
             self.model_reporters[name] = partial(_of_dso, name)
         super().collect(model)
+        # Statements come whole from the cohorts' arrays. A call for each cell would cost more
+        # than the model, so only reporters that a user has added are called.
+        reporters = list(self.agent_reporters.items())[1 + len(Statement._fields) :]
+        added = {name: [read(each) for each in model.customers] for name, read in reporters}
+        ids = np.array([each.unique_id for each in model.customers])
+        records: Any = Records(model.time, model.period, ids, model.statements, added)
+        self._agent_records[model.time] = records
 
     def result_tables(self) -> tuple[pd.DataFrame, pd.DataFrame]:
         """The periods and the customers, as a result holds them."""
         first = [name for name in self.model_vars if name not in ALIASES | EFFORT]
         periods = self.get_model_vars_dataframe().loc[:, [*first, *EFFORT]]
-        return periods, self.get_agent_vars_dataframe().reset_index(drop=True)
+        return periods, self._customers()
+
+    def _customers(self) -> pd.DataFrame:
+        records: list[Any] = list(self._agent_records.values())
+        if not records:
+            return pd.DataFrame(columns=list(self.agent_reporters))
+        columns: dict[str, Any] = {
+            "period": np.repeat([each.period for each in records], len(records[0].ids))
+        }
+        for name in Statement._fields:
+            columns[name] = np.concatenate([each.statements.columns[name] for each in records])
+        for name in list(self.agent_reporters)[len(columns) :]:
+            parts = (each.added.get(name) or [None] * len(each.ids) for each in records)
+            columns[name] = [value for part in parts for value in part]
+        return pd.DataFrame(columns, copy=False)
 
     def _record_agents(self, model: Any) -> Iterator[tuple[Any, ...]]:  # pyright: ignore[reportIncompatibleMethodOverride]
-        # Statements come whole from the cohorts' arrays. A call for each cell would cost more
-        # than the model, so only reporters that a user has added are called.
-        added = list(self.agent_reporters.values())[1 + len(Statement._fields) :]
-        time, period = model.time, model.period
-        for each in model.customers:
-            yield (time, each.unique_id, period, *each.statement, *[read(each) for read in added])
+        return iter(())  # `collect` does it
 
 
 def _of_statement(name: str, customer: Any) -> Any:

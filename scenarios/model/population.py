@@ -179,7 +179,7 @@ def _profiles(scenario: Scenario, name: str, weathers: Weathers) -> tuple[Profil
         sampled(demand_kwh),
         {key: device.profile(premises) for key, device in devices.items()},
         tuple(key for key, device in devices.items() if device.is_load),
-        None if export_kwh is None else sampled(export_kwh),
+        None if export_kwh is None else np.asarray(sampled(export_kwh)),
         tuple(columns) if group.demand.file else (),
         {key: each.loads(premises) for key, each in appliances.items()},
     )

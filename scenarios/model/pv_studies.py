@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import pandas as pd
 
-from ...agents.world.cohort import Profiles
+from ...agents.world.profiles import Profiles
 from ...agents.world.world import World
 from ...environment.core.arrays import FloatArray
 from ...environment.core.errors import InputError, Problems

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ...agents.customers.statements import Statement
+from ...agents.world.statement import Statement
 from ...environment.core.weights import classes
 from ...environment.demand.attributes import HIGH_BURDEN, WEIGHT
 from .weighting import cost_of, weights_of

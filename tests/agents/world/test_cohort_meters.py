@@ -65,6 +65,12 @@ def test_profiles_that_are_made_again_give_the_same_result_as_those_held(changes
         pd.testing.assert_frame_equal(table, held.tables[name], check_exact=True)
 
 
+def test_a_large_population_is_never_made_whole(monkeypatch):
+    monkeypatch.setenv("TARIFFLAB_PROFILES_MB", "0")
+    monkeypatch.setattr(Rows, "whole", lambda *_: pytest.fail("A whole table was made."))
+    assert len(run(Scenario.load("death-spiral", STREET).only(["TOU"])).customers) == 96
+
+
 def test_a_limit_that_is_no_number_is_refused(monkeypatch):
     monkeypatch.setenv("TARIFFLAB_PROFILES_MB", "2 GB")
     with pytest.raises(InputError, match="Give whole megabytes"):

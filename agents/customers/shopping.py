@@ -58,6 +58,7 @@ class Shopping:
         self.stages = expectations.stages(customer)
         self.offers = self._offers()
         self._bills: dict[tuple[Deal, Sizes], float] = {}
+        self._floors: dict[tuple[Deal, Sizes], float] = {}
 
     # Whether
 
@@ -65,7 +66,7 @@ class Shopping:
     def is_tempted(self) -> bool:
         """Whether an offer pays back sooner than the longest that it accepts."""
         at_most = self._longest(self.expectations.adoption.rush_years * self._has_a_deadline)
-        is_possible = any(self._shortest_payback(offer) < at_most for offer in self.offers)
+        is_possible = any(self._may_pay_back(offer, at_most) for offer in self.offers)
         return is_possible and self.payback_years < self.longest_payback_years
 
     @cached_property
@@ -73,7 +74,7 @@ class Shopping:
         """The offer that pays back soonest."""
         best, *others = self.offers or [NOTHING]
         for other in others:
-            if self._shortest_payback(other) < self.payback_of(best):
+            if self._may_pay_back(other, self.payback_of(best)):
                 best = min(best, other, key=self.payback_of)
         return best
 
@@ -138,6 +139,20 @@ class Shopping:
         view = self.expectations
         years, share = view.world.calendar.years, float(view.owning_shares[self.customer.row])
         return view.adoption.longest_payback_years(self._draw, years + rushed_years, share)
+
+    def _may_pay_back(self, offer: Sizes, years: float) -> bool:
+        """False if a bound shows that it takes this long or longer."""
+        return self._shortest_payback(offer) < years and self._closer_payback(offer) < years
+
+    def _closer_payback(self, offer: Sizes) -> float:
+        """A bound that takes a solve, but no search for peaks. Zero where that saves little."""
+        if not all(each.bought.has_slow_peaks(self.as_it_is) for each in self.stages):
+            return 0.0
+        saving = sum(
+            each.share * (self._bill(each.without, NOTHING) - self._floor(each.bought, offer))
+            for each in self.stages
+        )
+        return self._payback(offer, saving, self.expectations.quotes)
 
     def _shortest_payback(self, offer: Sizes) -> float:
         """A bound that takes no solve of its own."""
@@ -209,13 +224,21 @@ class Shopping:
         if is_plain and not deal.terms.approximations:
             return float(deal.plain_bills[self.customer.row])
         if (deal, added) not in self._bills:
-            pv, storage = map(Asset.fixed, self.beside_its_own(added))
-            # One who draws more than its limit today has a bill all the same.
-            limit_kw = max(self.as_it_is.import_limit_kw, self.peak_kw)
-            problem = replace(self.as_it_is, pv=pv, storage=storage, import_limit_kw=limit_kw)
-            plan = self.expectations.solved(self._expected(problem, deal.terms))
+            plan = self.expectations.solved(self._operation(deal, added))
             self._bills[deal, added] = deal.fixed + plan.cost
         return self._bills[deal, added]
+
+    def _floor(self, deal: Deal, added: Sizes) -> float:
+        if (deal, added) not in self._floors:
+            self._floors[deal, added] = deal.floor_of(self._operation(deal, added))
+        return self._floors[deal, added]
+
+    def _operation(self, deal: Deal, added: Sizes) -> Problem:
+        pv, storage = map(Asset.fixed, self.beside_its_own(added))
+        # One who draws more than its limit today has a bill all the same.
+        limit_kw = max(self.as_it_is.import_limit_kw, self.peak_kw)
+        problem = replace(self.as_it_is, pv=pv, storage=storage, import_limit_kw=limit_kw)
+        return self._expected(problem, deal.terms)
 
     def _expected(self, problem: Problem, terms: BillTerms) -> Problem:
         """Under other terms. What it owns counts as it is, and the rest as worn on average."""

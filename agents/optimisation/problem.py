@@ -116,6 +116,11 @@ class Plan:
     """What each load takes in, less what it gives back."""
 
     @property
+    def lower_bound(self) -> float:
+        """What no plan can beat."""
+        return self.cost - self.gap * max(abs(self.cost), 1)
+
+    @property
     def sizes(self) -> dict[str, float]:
         """The sizes that were chosen, by device."""
         return {"pv": self.pv_kwp, "battery": self.battery_kwh}

@@ -17,6 +17,7 @@ from ...markets.objective.terms import BillTerms
 from ...markets.tariffs.tariff import Tariff
 from ..devices.technology import Technology
 from ..devices.units import Asset, Store
+from ..optimisation.fast.preparation import is_coupled
 from ..optimisation.problem import Plan, Problem
 from ..optimisation.solving import solve
 from .cohort import Cohort, Member
@@ -81,6 +82,28 @@ class Deal:
             self._floors[size] = 0.0 if earns_nothing else self._bill_without_demand(size)
         paid = self._most_paid_per_kwh_used * float(self.of.demand_kwh[row])
         return self.fixed + self._floors[size] - paid
+
+    def has_slow_peaks(self, problem: Problem) -> bool:
+        """Whether the search for peaks takes most of a solve, and `floor_of` can spare it."""
+        if self.terms.coupling or problem.all_loads:
+            return False
+        priced = zip(self.terms.all_measures, self.terms.per_kw, strict=True)
+        has_peaks = any(price and measure.above_kw is None for measure, price in priced)
+        return has_peaks and (bool(problem.leeways) or is_coupled(self.terms))
+
+    def floor_of(self, problem: Problem) -> float:
+        """With given sizes, no bill is below its least for energy plus its least for peaks."""
+        plan = self.of.solved(replace(problem, terms=self._without_peaks, needs_gap=True))
+        hours, output_kwh = problem.calendar.step_hours, plan.pv_kwp * problem.pv_kwh_per_kwp
+        given_kwh = output_kwh + plan.battery_kwh * problem.battery.discharge_kw_per_kwh * hours
+        peaks_kw = self.terms.peaks_of(np.maximum(problem.demand_kwh - given_kwh, 0), hours)
+        return self.fixed + plan.lower_bound + float(np.sum(self.terms.per_kw * peaks_kw))
+
+    @cached_property
+    def _without_peaks(self) -> BillTerms:
+        terms = self.terms
+        none = {"peak_windows": terms.peak_windows[:0], "per_kw": terms.per_kw[:0], "measures": ()}
+        return replace(terms, **none)
 
     def _bill_without_demand(self, size: float) -> float:
         cohort, calendar = self.of.cohort, self.of.world.calendar

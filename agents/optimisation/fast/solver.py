@@ -6,9 +6,10 @@ import numpy as np
 
 from ...devices.units import Store
 from ..problem import Plan, Problem, UnprovenError, relative_gap
-from .operation import CHARGE, DISCHARGE, EXPORT, GENERATION, IMPORT, metered
+from .operation import CHARGE, DISCHARGE, EXPORT, GENERATION, IMPORT, dispatch, metered
 from .preparation import Summary, energy_floors, setting_of, site_of, space_of
 from .search import search
+from .site import UNLIMITED
 
 LOOSEST_GAP = 2e-5
 LIMIT_TOLERANCE_KWH = 1e-6
@@ -32,7 +33,12 @@ def _solve(problem: Problem, summary: Summary, branches: bool) -> Plan | None:
     coupled = None
     if not (setting.is_convex or terms.coupling):
         raise UnprovenError("prices that need binaries")
-    if setting.is_coupled:
+    is_settled = setting.is_coupled and _leaves_no_choice(problem)
+    if is_settled:
+        no_caps = np.full(len(terms.per_kw) + len(setting.slots.peak), UNLIMITED)
+        bound, point = -np.inf, np.concatenate([space.low[:2], no_caps])
+        flows = dispatch(site, point, np.zeros(len(site.sun) + 1))
+    elif setting.is_coupled:
         from .coupled.benders import CoupledSearch
         from .coupled.branching import Tree
         from .coupled.totals import Totals
@@ -64,7 +70,7 @@ def _solve(problem: Problem, summary: Summary, branches: bool) -> Plan | None:
         + problem.pv.cost(pv_kwp)
         + problem.storage.cost(battery_kwh)
     )
-    gap = relative_gap(cost, bound)
+    gap = 0.0 if is_settled else relative_gap(cost, bound)
     if overshoot_kwh > LIMIT_TOLERANCE_KWH:
         raise UnprovenError("a limit that is not met")
     if not gap <= LOOSEST_GAP:
@@ -77,6 +83,15 @@ def _solve(problem: Problem, summary: Summary, branches: bool) -> Plan | None:
         charge_kwh[:] = discharge_kwh[:] = 0.0
     meter = flows[IMPORT], flows[EXPORT], flows[GENERATION]
     return Plan(pv_kwp, battery_kwh, cost, "fast", gap, *meter, charge_kwh, discharge_kwh, load_kwh)
+
+
+def _leaves_no_choice(problem: Problem) -> bool:
+    """Without a store, if it never pays to import in place of PV, the peaks are what they are."""
+    terms, pv = problem.terms, problem.pv
+    if terms.coupling or problem.all_loads or problem.storage.maximum or pv.minimum < pv.maximum:
+        return False
+    saved = terms.import_per_kwh + terms.generation_per_kwh
+    return bool((saved > 0).all() and (terms.per_kw >= 0).all())
 
 
 def only_store(problem: Problem) -> tuple[str | None, Store]:

@@ -38,6 +38,6 @@ def solve_steered(problem: Problem, solve: Callable[[Problem], Plan | None]) -> 
         (buy - terms.import_per_kwh) * np.clip(in_kwh, 0, problem.import_limit_kw * hours),
         (terms.export_per_kwh - sell) * np.clip(out_kwh, 0, problem.export_limit_kw * hours),
     )
-    bound = steered.cost - steered.gap * max(abs(steered.cost), 1) - float(gains.sum())
+    bound = steered.lower_bound - float(gains.sum())
     loads_kwh |= plan.load_kwh
     return replace(plan, load_kwh=loads_kwh, solver="turns", gap=relative_gap(plan.cost, bound))

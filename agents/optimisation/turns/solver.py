@@ -29,5 +29,5 @@ def solve_by_turns(problem: Problem, solve_rest: Solve) -> Plan | None:
         plans.append(operate(Home(problem, sized.pv_kwp, sized.battery_kwh)))
         loads_kwh = plans[-1].load_kwh
     best = min(plans, key=lambda plan: plan.cost)
-    bound = max(plan.cost - plan.gap * max(abs(plan.cost), 1) for plan in plans)
+    bound = max(plan.lower_bound for plan in plans)
     return replace(best, gap=relative_gap(best.cost, bound)) if best.cost < problem.cutoff else None

@@ -55,7 +55,7 @@ def solve_at_tangents(problem: Problem, solve_rest: Solve) -> Plan:
             home = Home(convex, *_sizes(at))
         steered = operate(home)
         expected = steered.cost + float(np.mean([offset for _, offset in tangents]))
-        bound = max(bound, expected - steered.gap * max(abs(steered.cost), 1))
+        bound = max(bound, expected - (steered.cost - steered.lower_bound))
         plans.append(at := around(steered.load_kwh, problem, solve_rest))
         at_stake = max(np.sum(linear.terms.import_per_kwh * steered.import_kwh), 1)
         if at.cost - expected <= MARGINAL_ERROR * at_stake:

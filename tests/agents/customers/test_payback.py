@@ -154,6 +154,18 @@ def test_the_bound_that_spares_solves_never_hides_a_payback(street, changes):
             assert 0 < weighed._shortest_payback(offer) <= weighed.payback_of(offer) * (1 + 1e-6)
 
 
+@pytest.mark.parametrize("more", [{}, {"highest": 2, "one_per_day": True}])
+def test_nor_does_the_bound_that_spares_a_search_for_peaks(street, more):
+    few = {"customers.candidates.count": 4, "calendar.days": 7, "adoption.rate": 0}
+    car = {"customers.candidates.car": {"charging": "optimising"}}
+    model = Simulation(street(VARIED | few | car | {"tariff.charges": [ENERGY, PEAK | more]}))
+    model.run_period()
+    model.run_event()
+    for weighed in (customer.shopping for customer in model.customers[:4]):
+        for offer in weighed.offers:
+            assert 0 < weighed._closer_payback(offer) <= weighed.payback_of(offer) * (1 + 1e-6)
+
+
 def test_most_customers_need_no_solve(plain):
     result = run(plain({"customers.homes.count": 300, "adoption.rate": 0.02}))
     assert 0 < result.periods.adopters[0] < result.periods.problems[0] < 100

@@ -92,7 +92,7 @@ class DemandRows(Rows):
         self.settings, self.calendar, self.seed = settings, calendar, seed
         self.owners, self.southern = owners, southern
         self.shape = (len(owners), len(calendar))
-        self._yearly_kwh, self._scales = np.zeros((2, len(owners)))
+        self._yearly_kwh, self._scales, self._totals_kwh = np.zeros((3, len(owners)))
         self._is_known, self._meets_limit = np.zeros((2, len(owners)), bool)
         self._made: tuple[FloatArray, Year, Lives] | None = None
 
@@ -104,6 +104,12 @@ class DemandRows(Rows):
     def begin(self, workers: int | None = 1) -> None:
         if self._made is None:
             self._made = self._begun()
+
+    def totals(self, weights: FloatArray) -> FloatArray:
+        if weights is not self.calendar.weights:
+            return super().totals(weights)
+        self.prepare()
+        return self._totals_kwh.copy()
 
     def read(self, rows: Index, intervals: Index) -> FloatArray:
         self.begin()
@@ -157,8 +163,9 @@ class DemandRows(Rows):
                 defer_excess(kwh[place], limits_kwh[place])
         else:
             kwh = np.zeros((len(rows), self.shape[1]))
-        self._is_known[rows] = True
         self._blend(kwh, rows, smooth)
+        if not self._is_known[rows].all():
+            self._totals_kwh[rows], self._is_known[rows] = self.calendar.total(kwh), True
         return kwh
 
     def _blend(self, kwh: FloatArray, rows: IntArray, smooth: FloatArray) -> None:

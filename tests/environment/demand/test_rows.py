@@ -34,6 +34,8 @@ def test_any_part_is_that_part_of_the_whole_at_the_first_reading_and_later(name)
     keys += [(slice(None), np.array([8000, 3, 700, 701])), (slice(None), slice(5, 5))]
     for key in keys:
         np.testing.assert_array_equal(rows[key], whole[key], strict=True)
+    if isinstance(rows, DemandRows):
+        np.testing.assert_array_equal(rows.calendar.total(rows), rows.calendar.total(whole))
     weights = random.random(12)
     np.testing.assert_array_equal(weighted_sum(rows, weights), weighted_sum(whole, weights))
     np.testing.assert_array_equal(rows.max(axis=0), whole.max(axis=0))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -55,8 +54,8 @@ def loss_cross_subsidy_kwh(model: Simulation) -> float:
 
 def misalignment(model: Simulation, column: str = "alignment") -> float:
     """mean |alignment| ÷ mean bill; NaN unless customers pay on the whole."""
-    read = attrgetter(f"statement.{column}")
-    apart = np.abs(np.fromiter(map(read, model.customers), float, len(model.customers)))
+    assert model.statements is not None
+    apart = np.abs(model.statements.columns[column])
     mean_bill = model.mean(model.ledger.total)
     return model.mean(apart) / mean_bill if mean_bill > 0 else np.nan
 

@@ -43,7 +43,7 @@ class Register(Rows):
             self._exceptions[row] = slice(None), np.array(kwh, float)
         elif at.size:
             self._exceptions[row] = at, kwh[at]
-        self._totals[row] = np.einsum("t,t", kwh, self._weights)
+        self._totals[row] = self.totals_of(kwh[None], self._weights)[0]
 
     def totals(self, weights: FloatArray) -> FloatArray:
         return self._totals.copy() if weights is self._weights else super().totals(weights)

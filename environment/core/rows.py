@@ -53,7 +53,12 @@ class Rows(NDArrayOperatorsMixin):
 
     def totals(self, weights: FloatArray) -> FloatArray:
         """By row, Σ weight × value."""
-        return np.concatenate([np.einsum("ct,t->c", part, weights) for _, part in blocks(self)])
+        return np.concatenate([self.totals_of(part, weights) for _, part in blocks(self)])
+
+    def totals_of(self, part: FloatArray, weights: FloatArray) -> FloatArray:
+        """Of some rows, rounded as they would be in the whole: NumPy sums a lone row otherwise."""
+        padded = np.tile(part, (2, 1)) if len(part) == 1 < len(self) else part
+        return np.einsum("ct,t->c", padded, weights)[: len(part)]
 
     def max(self, axis: int | None = None) -> Any:
         tops = [part.max(axis) for _, part in blocks(self)]

@@ -165,7 +165,8 @@ class DemandRows(Rows):
             kwh = np.zeros((len(rows), self.shape[1]))
         self._blend(kwh, rows, smooth)
         if not self._is_known[rows].all():
-            self._totals_kwh[rows], self._is_known[rows] = self.calendar.total(kwh), True
+            self._totals_kwh[rows] = self.totals_of(kwh, self.calendar.weights)
+            self._is_known[rows] = True
         return kwh
 
     def _blend(self, kwh: FloatArray, rows: IntArray, smooth: FloatArray) -> None:

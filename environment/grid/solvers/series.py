@@ -73,8 +73,8 @@ def _add_series(
             b, by_b = kwh[rows[last], start:], by[last]
             c, by_c = kwh[rows[last - 1], start:], by[last - 1] if last > first + 1 else 0.0
             d, by_d = kwh[rows[first + 1], start:], by[first + 1] if last > first + 2 else 0.0
-            for at in range(len(total)):
-                total[at] += by_a * a[at] + by_b * b[at] + by_c * c[at] + by_d * d[at]
+            for at in range(len(total)):  # in the rows' order, so batches do not change the sum
+                total[at] = total[at] + by_a * a[at] + by_d * d[at] + by_c * c[at] + by_b * b[at]
         first = last + 1
 
 

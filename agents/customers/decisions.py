@@ -17,6 +17,7 @@ from ..world.expectations import Expectations, Prospect
 from ..world.world import World
 from .kinds import Consumer
 from .purchases import Tally
+from .screening import least_costs
 from .shopping import NEGLIGIBLE_SIZE, Shopping
 from .switching import choose_tariffs
 
@@ -150,12 +151,28 @@ class Decisions:
                 sizes = shopping.beside_its_own(shopping.best)._asdict()
                 purchases.append(Purchase(at, sizes, None, payback_years))
         plans = self._solve_for(
-            (at, customers[at].investment_problem(cutoffs[at])) for at in sizing
+            (at, customers[at].investment_problem(cutoffs[at]))
+            for at in self._screened(sizing, cutoffs)
         )
         yield from purchases
         for at, plan in plans:
             if plan:
                 yield Purchase(at, plan.sizes, plan)
+
+    def _screened(self, candidates: list[int], cutoffs: Mapping[int, float]) -> list[int]:
+        """Without those whom a bound rules out. A subclass's own problem may know better."""
+        world, floors, left = self.world, {}, []
+        for at in candidates:
+            customer = world.customers[at]
+            if type(customer) is Consumer:
+                cohort, terms = key = customer.cohort, world.terms_of(customer)
+                if key not in floors:
+                    floors[key] = least_costs(cohort, terms, world.offers[cohort.name])
+                if floors[key][customer.row] >= cutoffs[at]:
+                    self.solved["ruled out"] += 1
+                    continue
+            left.append(at)
+        return left
 
     def _carry_out(self, purchases: Iterable[Purchase], candidates: float) -> None:
         world, investors, bought, unplanned = self.world, 0.0, np.zeros(2), []

@@ -171,9 +171,8 @@ class Expectations:
     @cached_property
     def matching_kwp(self) -> FloatArray:
         """The PV that makes each customer's demand, as far as its roof allows."""
-        sun, none = self.cohort.profiles.pv_kwh_per_kwp, np.zeros(len(self.cohort))
-        kwh_per_kwp = none if sun is None else self.world.calendar.total(sun)
-        kwp = np.divide(self.demand_kwh, kwh_per_kwp, out=none.copy(), where=kwh_per_kwp > 0)
+        kwh_per_kwp, none = self.cohort.profiles.pv_totals_kwh_per_kwp, np.zeros(len(self.cohort))
+        kwp = np.divide(self.demand_kwh, kwh_per_kwp, out=none, where=kwh_per_kwp > 0)
         return np.clip(kwp, 0, self.assets["pv"].maximum)
 
     @cached_property

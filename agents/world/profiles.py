@@ -79,6 +79,11 @@ class Profiles:
         return self.calendar.total(self.demand_kwh)
 
     @cached_property
+    def pv_totals_kwh_per_kwp(self) -> FloatArray:
+        sun = self.pv_kwh_per_kwp
+        return np.zeros(len(self.demand_kwh)) if sun is None else self.calendar.total(sun)
+
+    @cached_property
     def _highest(self) -> tuple[float, dict[str, FloatArray]]:
         """The most demand of any customer in any interval, and the same of each profile."""
         tops = {key: np.array([profile.max()]) for key, profile in self.by_device.items()}

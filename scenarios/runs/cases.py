@@ -1,6 +1,7 @@
 """One case from start to end, or from the last period that it shares with another."""
 
 from collections.abc import Callable, Container, Sequence
+from time import perf_counter
 from typing import NamedTuple
 
 import pandas as pd
@@ -36,17 +37,21 @@ class Bench:
         self._kept: dict[str, Simulation] = {}
         """Models between two periods, by their past."""
 
-    def begin(self, job: Job, threads: int, tell: Callable[[int], None]) -> Simulation:
-        """Run until the first other case parts from it, and at least one period."""
+    def begin(
+        self, job: Job, threads: int, tell: Callable[[int], None]
+    ) -> tuple[Simulation, float]:
+        """Run a period, or until another case parts from it. Gives the last period's seconds."""
         partings = (period for period, past in enumerate(job.pasts, 1) if past in job.wanted)
-        last = next(partings, 1)
+        last, seconds = next(partings, 1), 0.0
         with Problems() as problems, problems.caught(job.place), threadpool_limits(1):
             model = Simulation(job.case, self.agents, threads, self.census)
             for _ in range(last):
+                start = perf_counter()
                 model.run_period()
+                seconds = perf_counter() - start
                 tell(model.period)
         self._kept[job.pasts[last - 1]] = model
-        return model
+        return model, seconds
 
     def finish(self, job: Job, threads: int, tell: Callable[[int], None]) -> Outcome:
         """`tell` is given the period that the case has reached."""

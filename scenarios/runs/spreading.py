@@ -3,7 +3,6 @@
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
 from functools import partial
-from time import perf_counter
 from typing import Any
 
 from ...agents.control.charging_rules import CHARGING_RULES
@@ -51,9 +50,8 @@ def outcomes(
     must_stay = not may_start() or (len(by_seed) == 1 and has_users_code(bench.agents))
     if min(cores, len(jobs)) > 1 and not must_stay:
         # This also loads, or compiles, the solver once for all processes.
-        start = perf_counter()
-        model = bench.begin(jobs[0], cores, partial(tell, jobs[0]))
-        seconds = (perf_counter() - start) / model.period * sum(j.case.periods for j in jobs)
+        model, seconds = bench.begin(jobs[0], cores, partial(tell, jobs[0]))
+        seconds *= sum(job.case.periods for job in jobs) - model.period
         if seconds >= (SECONDS_WORTH_A_FORK if may_fork() else SECONDS_WORTH_A_START):
             processes = min(cores, len(jobs), _room_for(model))
         del model

@@ -15,7 +15,8 @@ from ...core.arrays import BoolArray, FloatArray, IntArray
 from ..feeder import Branch, Feeder
 from ..flow import State
 
-TOLERANCE_PU = 1e-10
+TOLERANCE_PU = 1e-8
+"""As in power-grid-model, whose iteration this is, so that both stop at the same voltages."""
 MOST_SWEEPS = 40
 INTERVALS_AT_A_TIME = 64
 
@@ -125,6 +126,7 @@ def _solve(
     """Fill `found` with voltages, forward flows, loading and losses, if every interval settles."""
     shape, intervals = (len(grid.order), INTERVALS_AT_A_TIME), len(found[3])
     volts, amps = (np.empty(shape), np.empty(shape)), (np.empty(shape), np.empty(shape))
+    guess, moved = (np.empty(shape), np.empty(shape)), np.empty(INTERVALS_AT_A_TIME)
     for start in range(0, intervals, INTERVALS_AT_A_TIME):
         count = min(INTERVALS_AT_A_TIME, intervals - start)
         for bus in grid.order:
@@ -132,9 +134,11 @@ def _solve(
             idle_pu = supply_pu if above < 0 else grid.gain[bus] * volts[0][above, 0]
             for at in range(count):
                 volts[0][bus, at], volts[1][bus, at] = idle_pu, 0.0
+                guess[0][bus, at], guess[1][bus, at] = supply_pu, 0.0
         for _ in range(MOST_SWEEPS):
-            _add_currents(grid, loads, start, count, volts, amps)
-            if _drop_voltages(grid, count, volts, amps) == 0:
+            _add_currents(grid, loads, start, count, guess, amps)
+            _drop_voltages(grid, count, volts, amps)
+            if _guess_again(count, volts, guess, moved) == 0:
                 break
         else:
             return False
@@ -173,18 +177,35 @@ def _add_currents(
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def _drop_voltages(grid: Sections, count: int, volts: Phasors, amps: Phasors) -> int:
-    """The voltages at these currents. Returns how many have not settled."""
-    unsettled = 0
+def _drop_voltages(grid: Sections, count: int, volts: Phasors, amps: Phasors) -> None:
+    """The voltages at these currents."""
     for bus in grid.order[1:]:
         u, v, i, j = volts[0][bus], volts[1][bus], amps[0][bus], amps[1][bus]
         near_u, near_v = volts[0][grid.parent[bus]], volts[1][grid.parent[bus]]
         gain, r, x = grid.gain[bus], grid.impedance[bus].real, grid.impedance[bus].imag
         for at in range(count):
-            new_u = gain * near_u[at] - (r * i[at] - x * j[at])
-            new_v = gain * near_v[at] - (r * j[at] + x * i[at])
-            unsettled += not abs(new_u - u[at]) + abs(new_v - v[at]) < TOLERANCE_PU
-            u[at], v[at] = new_u, new_v
+            u[at] = gain * near_u[at] - (r * i[at] - x * j[at])
+            v[at] = gain * near_v[at] - (r * j[at] + x * i[at])
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _guess_again(count: int, volts: Phasors, guess: Phasors, moved: FloatArray) -> int:
+    """Go on from `volts` where they have not settled, and return in how many intervals that is."""
+    for at in range(count):
+        moved[at] = 0.0
+    for bus in range(len(volts[0])):
+        u, v, old_u, old_v = volts[0][bus], volts[1][bus], guess[0][bus], guess[1][bus]
+        for at in range(count):
+            square = (u[at] - old_u[at]) ** 2 + (v[at] - old_v[at]) ** 2
+            moved[at] += 0.0 if square <= TOLERANCE_PU**2 else 1.0
+    for bus in range(len(volts[0])):
+        u, v, old_u, old_v = volts[0][bus], volts[1][bus], guess[0][bus], guess[1][bus]
+        for at in range(count):
+            old_u[at] = u[at] if moved[at] else old_u[at]
+            old_v[at] = v[at] if moved[at] else old_v[at]
+    unsettled = 0
+    for at in range(count):
+        unsettled += moved[at] > 0
     return unsettled
 
 

@@ -34,6 +34,10 @@ class Home:
         self.tiers = tiers_under(terms, self.hours)
         self.limit_kwh = problem.import_limit_kw * self.hours
         self.supply = self._supply()
+        first = CURTAILING if battery_kwh or self.net_kwh.min() < 1e-9 else BUYING
+        last = OVER_LIMIT if self.limit_kwh < inf else OVER_CAP
+        self.reached = Supply(*(each[first : last + 1] for each in self.supply))
+        """A view of the tiers that this home can reach. Fewer take less time."""
 
     def _supply(self) -> Supply:
         problem, terms, prices = self.problem, self.problem.terms, self.tiers.prices
@@ -63,15 +67,17 @@ class Home:
 
     def take_turns(self, flows_kwh: Flows, rounds: int, worths: Flows | None = None) -> None:
         """Improve on `flows_kwh` in place. Fills any `worths` with those of a kWh in each store."""
-        net_kwh = sum(flows_kwh.values(), self.net_kwh)
+        others_kwh, moved = sum(flows_kwh.values(), self.net_kwh), None
         for left in reversed(range(rounds if len(self.movers) > 1 else 1)):
             for key, mover in self.movers.items():
-                others_kwh = net_kwh - flows_kwh[key]
+                if moved is not None:
+                    others_kwh += moved
+                others_kwh -= flows_kwh[key]
                 if worths is None or left:
-                    flows_kwh[key] = flows_of_turn(mover, self.supply, others_kwh, None)
+                    moved = flows_of_turn(mover, self.reached, others_kwh, None)
                 else:
-                    flows_kwh[key], worths[key] = take_turn(mover, self.supply, others_kwh)
-                net_kwh = others_kwh + flows_kwh[key]
+                    moved, worths[key] = take_turn(mover, self.reached, others_kwh)
+                flows_kwh[key] = moved
 
 
 def _of_load(leeway: Leeway) -> Mover:

@@ -48,7 +48,7 @@ def _best_caps(home: Home) -> FloatArray:
         home.take_turns(flows_kwh := dict(start), ROUNDS)
         net_kwh = sum(flows_kwh.values(), home.net_kwh)
         costs = costs_by_stretch(
-            home.supply, net_kwh, tiers.edges, tiers.stretch_of_run, len(per_kw)
+            home.reached, net_kwh, tiers.edges, tiers.stretch_of_run, len(per_kw)
         )
         return costs + per_kw * caps_kw
 

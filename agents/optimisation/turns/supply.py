@@ -38,11 +38,13 @@ def costs_by_stretch(
     tops_kwh, prices = supply
     costs, sums = np.empty(len(net_kwh)), np.zeros(count)
     for t in range(len(net_kwh)):
-        cost = prices[0, t] * net_kwh[t] - (prices[1, t] - prices[0, t]) * max(-tops_kwh[0, t], 0.0)
-        for tier in range(SELLING, OVER_LIMIT + 1):
+        step, top_kwh = prices[1, t] - prices[0, t], tops_kwh[0, t]
+        cost = prices[0, t] * net_kwh[t] - step * max(-top_kwh, 0.0)
+        costs[t] = cost + step * max(net_kwh[t] - top_kwh, 0.0)
+    for tier in range(2, len(prices)):
+        for t in range(len(net_kwh)):
             above_kwh = max(net_kwh[t] - tops_kwh[tier - 1, t], 0.0)
-            cost += (prices[tier, t] - prices[tier - 1, t]) * above_kwh
-        costs[t] = cost
+            costs[t] += (prices[tier, t] - prices[tier - 1, t]) * above_kwh
     for run, stretch in enumerate(stretches):
         total = sums[stretch]
         for t in range(edges[run], edges[run + 1]):

@@ -31,6 +31,13 @@ class Home:
         self.movers = {key: _of_load(leeway) for key, leeway in problem.leeways.items()}
         if battery_kwh:
             self.movers["battery"] = battery_mover(problem, battery_kwh)
+        # Heat pumps follow their need at first. Cars, which go first, and the battery do nothing.
+        self._start = {key: np.zeros(len(self.net_kwh)) for key in self.movers}
+        for key, leeway in problem.leeways.items():
+            if not leeway.is_eager:
+                self._start[key] = leeway.fixed_kwh + leeway.draw_kwh / leeway.gain
+        flows_kwh = list(self._start.values())
+        self._first_others_kwh = sum(flows_kwh, self.net_kwh) - flows_kwh[0]
         self.tiers = tiers_under(terms, self.hours)
         self.limit_kwh = problem.import_limit_kw * self.hours
         self.supply = self._supply()
@@ -65,19 +72,20 @@ class Home:
         tops_kwh, tiers = self.supply.tops_kwh[BUYING], self.tiers
         set_caps(tops_kwh, caps_kw, tiers.edges, tiers.peak_of, tiers.kw_per_kwh, self.limit_kwh)
 
-    def take_turns(self, flows_kwh: Flows, rounds: int, worths: Flows | None = None) -> None:
-        """Improve on `flows_kwh` in place. Fills any `worths` with those of a kWh in each store."""
-        others_kwh, moved = sum(flows_kwh.values(), self.net_kwh), None
+    def take_turns(self, rounds: int, worths: Flows | None = None) -> Flows:
+        """Better flows than at the start. Fills any `worths` with that of a kWh in each store."""
+        flows_kwh, others_kwh, moved = dict(self._start), self._first_others_kwh, None
         for left in reversed(range(rounds if len(self.movers) > 1 else 1)):
             for key, mover in self.movers.items():
                 if moved is not None:
-                    others_kwh += moved
-                others_kwh -= flows_kwh[key]
+                    others_kwh = others_kwh + moved
+                    others_kwh -= flows_kwh[key]
                 if worths is None or left:
                     moved = flows_of_turn(mover, self.reached, others_kwh, None)
                 else:
                     moved, worths[key] = take_turn(mover, self.reached, others_kwh)
                 flows_kwh[key] = moved
+        return flows_kwh
 
 
 def _of_load(leeway: Leeway) -> Mover:
@@ -91,6 +99,7 @@ def _of_load(leeway: Leeway) -> Mover:
         np.array(leeway.room_kwh),
         float(leeway.kept),
         leeway.is_eager,
+        bool(leeway.kept == 1 and (leeway.gain == 1).all()),
         np.flatnonzero(matters | (leeway.kept < 1)).astype(np.uint64),
     )
 
@@ -111,6 +120,7 @@ def battery_mover(problem: Problem, size_kwh: float) -> Mover:
         out_kwh / battery.discharge_efficiency * ones,
         battery.usable_kwh(size_kwh) * ones,
         float(battery.kept(hours)),
+        False,
         False,
         np.arange(len(ones), dtype=np.uint64),
     )

@@ -22,31 +22,21 @@ GOLDEN = (5**0.5 - 1) / 2
 def operate(home: Home) -> Plan:
     if home.tiers.inside.any():
         home.cap(_best_caps(home))
-    flows_kwh, worths = _start(home), {} if home.problem.needs_gap else None
-    home.take_turns(flows_kwh, ROUNDS, worths)
+    worths = {} if home.problem.needs_gap else None
+    flows_kwh = home.take_turns(ROUNDS, worths)
     plan = _plan(home, flows_kwh)
     if worths is None:
         return plan
     return replace(plan, gap=relative_gap(plan.cost, lower_bound(home, flows_kwh, worths)))
 
 
-def _start(home: Home) -> Flows:
-    """Heat pumps follow their need. Cars, which go first, and the battery do nothing yet."""
-    flows_kwh = {key: np.zeros(len(home.net_kwh)) for key in home.movers}
-    for key, leeway in home.problem.leeways.items():
-        if not leeway.is_eager:
-            flows_kwh[key] = leeway.fixed_kwh + leeway.draw_kwh / leeway.gain
-    return flows_kwh
-
-
 def _best_caps(home: Home) -> FloatArray:
     """A golden-section search for all peaks at once, each judged by the cost of its own stretch."""
-    per_kw, tiers, start = home.problem.terms.per_kw, home.tiers, _start(home)
+    per_kw, tiers = home.problem.terms.per_kw, home.tiers
 
     def cost_at(caps_kw: FloatArray) -> FloatArray:
         home.cap(caps_kw)
-        home.take_turns(flows_kwh := dict(start), ROUNDS)
-        net_kwh = sum(flows_kwh.values(), home.net_kwh)
+        net_kwh = sum(home.take_turns(ROUNDS).values(), home.net_kwh)
         costs = costs_by_stretch(
             home.reached, net_kwh, tiers.edges, tiers.stretch_of_run, len(per_kw)
         )

@@ -35,6 +35,8 @@ class Mover(NamedTuple):
     room_kwh: FloatArray
     kept: float
     is_eager: bool
+    is_lossless: bool
+    """Whether `kept` and all gains are 1, as a car's are. Then a turn needs no division."""
     times: NDArray[np.uint64]
     """The intervals in which anything can happen to it. Most cars are unplugged for the rest."""
 
@@ -64,7 +66,7 @@ def flows_of_turn(
     It keeps the offers of all intervals so far, sorted by their price per stored kWh. A draw takes
     up the cheapest, and the dearest lapse as far as the store could not have held them.
     """
-    least_kwh, steps_kwh, gains, draw_kwh, room_kwh, kept, is_eager, times = mover
+    least_kwh, steps_kwh, gains, draw_kwh, room_kwh, kept, is_eager, is_lossless, times = mover
     tops_kwh, prices = supply
     flows_kwh, offers = least_kwh.copy(), np.empty(len(times) * (len(prices) + 2), OFFER)
     first = last = ZERO  # offers `first` to `last − 1` stand, cheapest first
@@ -83,7 +85,7 @@ def flows_of_turn(
             end = start + steps_kwh[step, t]
             if not start < end:
                 continue
-            per_stored = fade / gains[step, t]
+            per_stored = 1.0 if is_lossless else fade / gains[step, t]
             while start < end:
                 while tops_kwh[tier, t] <= start:
                     tier += ONE
@@ -94,11 +96,15 @@ def flows_of_turn(
                 while i > first and offers[i - ONE].price > beaten:
                     offers[i] = offers[i - ONE]
                     i -= ONE
-                offer, amount = offers[i], (top - start) / per_stored
+                offer, amount = offers[i], top - start
+                if not is_lossless:
+                    amount /= per_stored
                 offer.price, offer.amount, offer.at_meter, offer.origin = own, amount, per_stored, t
                 held, last, start = held + amount, last + ONE, top
 
-        needed = draw_kwh[t] / fade
+        needed, room = draw_kwh[t], room_kwh[t]
+        if not is_lossless:
+            needed, room = needed / fade, room / fade
         while needed > 1e-11 and first < last:
             offer = offers[first]
             taken = min(needed, offer.amount)
@@ -109,7 +115,6 @@ def flows_of_turn(
             needed, held = needed - taken, held - taken
             if offer.amount <= 0:
                 first += ONE
-        room = room_kwh[t] / fade
         while held > room and first < last:
             offer = offers[last - ONE]
             lapsed = offer.amount if room == 0 else min(held - room, offer.amount)

@@ -145,3 +145,13 @@ def test_measured_homes_have_the_bills_of_a_separate_programme(shared_data, case
     assert 0 <= bill - expected["least_bill"] + 1e-3 < 0.01 * expected["plain_bill"]
     problem = Simulation(scenario.case(case)).customers[0].operation_problem()
     assert solve(problem, "cvxpy").cost == approx(expected["least_bill"], rel=1e-4)
+
+
+@pytest.mark.parametrize("charge", [PEAK, MEAN])
+@pytest.mark.parametrize("per_kwh", [0.05, -0.05])
+def test_a_home_with_no_store_has_its_least_bill_without_a_search(street_file, charge, per_kwh):
+    more = {"tariff.export": UNPAID | {"per_kwh": per_kwh}, "calendar.days": 40}
+    problem = problem_of(street_file, [NIGHT, charge], PV | {"export_limit_kw": 1}, **more)
+    plan = solve(problem)
+    assert (plan.solver, plan.gap) == ("fast", 0)
+    assert plan.cost == approx(solve(problem, "cvxpy").cost)

@@ -28,7 +28,9 @@ def command_cost(*arguments: object) -> Cost:
     """Of `tarifflab` with all its processes. A page of memory that they share counts once."""
     command = [str(Path(sys.executable).with_name("tarifflab")), *map(str, arguments)]
     start, most_bytes = time.perf_counter(), 0
-    process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    # An installed package has bytecode.
+    usual = {key: value for key, value in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
+    process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, env=usual)
     while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
         with suppress(psutil.Error):  # one has just ended
             sizes = [p.memory_full_info() for p in (process, *process.children(recursive=True))]

@@ -68,12 +68,13 @@ class Bench:
                 tables = {k: table for k, table in model.results().items() if k in COMPARED}
             else:
                 tables = final_tables(model)
-            model.close()
-        return Outcome(tables, list(model.notes))
+        notes = list(model.notes)
+        _discard(model)
+        return Outcome(tables, notes)
 
     def clear(self, but: Container[str] = ()) -> None:
         for past in [past for past in self._kept if past not in but]:
-            self._kept.pop(past).close()
+            _discard(self._kept.pop(past))
 
     def _resumed(self, job: Job) -> Simulation | None:
         model = None
@@ -82,6 +83,12 @@ class Bench:
             turn_to(model, job.case)
         self.clear(but=job.wanted)
         return model
+
+
+def _discard(model: Simulation) -> None:
+    """A model and its agents refer to each other, so its series would wait for a collection."""
+    model.close()
+    vars(model).clear()
 
 
 def final_tables(model: Simulation) -> Tables:

@@ -49,14 +49,16 @@ def run(
         raise InputError(f"seeds is {seeds!r}. Say how many, from 1 to {MOST_SEEDS:,}.")
     scenario = with_reference_prices(scenario, Simulation)
     jobs = jobs_by_seed(scenario, seeds, sharing=not has_users_code(agents))
-    bench = Bench(agents, check_inputs(scenario))
+    cores, cases = workers or usable_cores(), len(scenario.case_names)
     results, ended = list[Result](), dict[str, Outcome]()
-    with closing(outcomes(jobs, bench, workers or usable_cores(), progress)) as in_order:
-        for job, outcome in in_order:
-            ended[job.name] = outcome
-            if len(ended) == len(scenario.case_names):
-                results.append(_of_one_seed(scenario, job.replicate, ended))
+    with closing(outcomes(jobs, Bench(agents, check_inputs(scenario)), cores, progress)) as each:
+        for job, outcome in each:
+            if len(ended) == cases:
+                results.append(_of_one_seed(scenario, len(results), ended))
                 ended.clear()
+            ended[job.name] = outcome
+    # By now the workers and the customers' profiles are gone, which leaves room to join tables.
+    results.append(_of_one_seed(scenario, len(results), ended))
     return _of_all_seeds(results)
 
 

@@ -1,4 +1,4 @@
-"""The browser app. Only `page`, `widgets` and `server` need the `app` extra.
+"""The browser app. What draws or serves the page needs the `app` extra.
 
 Start at `experiment.py`.
 """

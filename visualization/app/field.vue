@@ -1,6 +1,6 @@
 <!-- One control. It sends a value when the visitor lets go, not at every notch of a drag. -->
 <template>
-  <label :class="['field', spec.kind, { bare: spec.bare, waiting: spec.waiting }]">
+  <label :class="['field', spec.kind, { bare: spec.bare, waiting: spec.waiting }]" :data-tip="spec.tip || null">
     <span class="label">{{ spec.label }}</span>
     <select v-if="spec.kind === 'choice'" v-model="draft" :aria-label="spec.label" @change="send(draft)">
       <option v-for="[value, name] in spec.options" :key="value" :value="value">{{ name }}</option>

@@ -1,20 +1,21 @@
 """One open page. Clicks queue up, and a single thread works through them and plays the model."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from threading import Event
 from time import monotonic
-from typing import Any
+from typing import Protocol
 
 from ...environment.core.errors import InputError
 from ...scenarios.schema.catalogue import bundled_files
+from .browsers import Belongings, belongings_of
 from .classroom import MOST_CUSTOMERS, headcount
 from .controls import Control, controls
 from .experiment import Experiment
-from .screen import Data, View, hint, panels, size_note, status
+from .screen import Data, hint, size_note, status
 
 SECONDS_A_PERIOD = 1.0
 """Playing is no faster than this, so that a class can follow."""
@@ -24,14 +25,38 @@ type Action = Callable[[], object]
 logger = logging.getLogger(__name__)
 
 
+class Content(Protocol):
+    """What a visit needs of an `elements.Tab`."""
+
+    @property
+    def name(self) -> str: ...
+    @property
+    def shows_figures(self) -> bool: ...
+    @property
+    def data(self) -> Callable[["Visit"], Data]: ...
+    @property
+    def remember(self) -> Callable[["Visit"], Mapping[str, str]]: ...
+    @property
+    def recall(self) -> Callable[["Visit", Mapping[str, str]], None]: ...
+
+
 class Visit:
     """`show` is given a new screen before and after each action."""
 
-    def __init__(self, source: str, show: Callable[[Data], None]) -> None:
+    def __init__(
+        self,
+        source: str,
+        show: Callable[[Data], None],
+        tabs: Iterable[Content] = (),
+        figures: Callable[[Experiment], list[Data]] = lambda run: [],
+        browser: str | None = None,
+    ) -> None:
         self.experiment: Experiment | None = None
-        self.view, self.playing, self.message = View(), False, ""
+        self.tabs, self._figures = {tab.name: tab for tab in tabs}, figures
+        self.tab, self.playing, self.message = next(iter(self.tabs), ""), False, ""
+        self._own, self._kept = Belongings(), belongings_of(browser)
         self._show, self._sources = show, dict.fromkeys([*bundled_files(), source])
-        self._screen: Data = {}
+        self.screen: Data = {}
         self._file: Data = {}
         self._inputs = 0
         self._actions: SimpleQueue[Action] = SimpleQueue()
@@ -57,10 +82,16 @@ class Visit:
                 self.do(self.run.step_period)
         if self.experiment:
             self.experiment.close()
+        self._own.close()
+
+    def catch_up(self) -> None:
+        """Do all that was asked for, in this thread."""
+        while not self._actions.empty():
+            self.do(self._actions.get())
 
     def do(self, action: Action) -> None:
         """Whatever goes wrong becomes a message on a page that still works."""
-        self._show(self._screen | {"busy": True})
+        self._show(self.screen | {"busy": True})
         for step in (action, self._draw):
             try:
                 step()
@@ -69,17 +100,25 @@ class Visit:
             except Exception as error:
                 logger.exception("The app could not do what was asked")
                 self.message = f"That failed: {error!r}. The terminal has the details."
-        self._screen |= {
+        self.screen |= {
             "message": self.message,
             "sources": [*self._sources],
             "inputs": self._inputs,
         }
-        self._show(self._screen | {"busy": False})
+        self._show(self.screen | {"busy": False})
 
     @property
     def run(self) -> Experiment:
         assert self.experiment  # until a scenario opens, the page offers nothing else
         return self.experiment
+
+    def state[T](self, kind: type[T]) -> T:
+        """This page's own `kind()`, made when first asked for. Its `close`, if any, is called."""
+        return self._own.get(kind)
+
+    def kept[T](self, kind: type[T]) -> T:
+        """Like `state`, but it outlasts a reload, and the pages of one browser share it."""
+        return self._kept.get(kind)
 
     # What a visitor can ask for
 
@@ -92,7 +131,7 @@ class Visit:
         else:
             self.experiment = Experiment(source)
         self._sources[source] = None
-        self.view, self.playing = View(self.view.tab), False
+        self.playing = False
 
     def choose(self, case: str, full_size: bool) -> None:
         self.run.open(self.run.source, case, full_size)
@@ -105,17 +144,17 @@ class Visit:
         self.playing = False
         self.run.reset()
 
-    def look(self, **choices: Any) -> None:
-        vars(self.view).update(choices)
+    def look(self, tab: str) -> None:
+        self.tab = tab
 
     def download_scenario(self) -> None:
-        self._offer(".yaml", self.run.scenario_file())
+        self.offer(Path(self.run.source).stem + ".yaml", self.run.scenario_file())
 
     def download_results(self) -> None:
-        self._offer("-results.zip", self.run.result_archive())
+        self.offer(Path(self.run.source).stem + "-results.zip", self.run.result_archive())
 
-    def _offer(self, ending: str, content: bytes) -> None:
-        name = Path(self.run.source).stem + ending
+    def offer(self, name: str, content: bytes) -> None:
+        """Have the browser save a file."""
         self._file = {"name": name, "content": content, "number": self._inputs}
 
     def _draw(self) -> None:
@@ -123,7 +162,7 @@ class Visit:
             return
         self.playing &= run.can_step
         turned = {control.label for control in run.turned}
-        self._screen |= {
+        self.screen |= {
             "source": run.source,
             "title": run.scenario.title,
             "description": run.scenario.description,
@@ -142,11 +181,14 @@ class Visit:
                 title: [_spec(control, control.label in turned) for control in group]
                 for title, group in controls(run.rules).items()
             },
-            "tab": self.view.tab,
+            "tab": self.tab,
             "file": self._file,
-            "panels": {},
+            "figures": [],
+            "panels": None,
         }
-        self._screen["panels"] = panels(run, self.view)
+        if tab := self.tabs.get(self.tab):
+            self.screen["figures"] = self._figures(run) if tab.shows_figures else []
+            self.screen["panels"] = tab.data(self)
 
 
 def _spec(control: Control, waiting: bool) -> Data:

@@ -10,7 +10,8 @@ from tarifflab.scenarios.schema.catalogue import bundled_files
 from tarifflab.visualization.app.classroom import classroom_size, headcount
 from tarifflab.visualization.app.controls import controls, rebalanced
 from tarifflab.visualization.app.experiment import Experiment
-from tarifflab.visualization.app.screen import View, panels, size_note
+from tarifflab.visualization.app.screen import size_note
+from tarifflab.visualization.app.views.figures import figures
 
 
 @pytest.fixture
@@ -30,10 +31,13 @@ def assert_same(shown, headless):
         pd.testing.assert_frame_equal(ours, theirs, check_exact=True)
 
 
-def test_stepping_by_event_gives_the_headless_runs_numbers(experiment, street):
+def test_stepping_by_event_gives_the_headless_runs_numbers(headless, street_file, street):
+    visit = headless(street_file)
+    experiment = visit.run
+    visit.look("Customer")  # looking changes nothing
     while experiment.can_step:
-        experiment.step_event()
-        panels(experiment, View("Customer"))  # looking changes nothing
+        visit.do(experiment.step_event)
+        assert not visit.message
     assert experiment.result().periods["adopters"].iloc[-1] > 0
     assert_same(experiment.result(), run(street()))
 
@@ -125,7 +129,7 @@ def test_a_pin_lasts_until_another_scenario_opens(experiment):
         experiment.open("missing.yaml")
     experiment.open("four-node", "SC2")
     experiment.step_period()
-    losses = panels(experiment, View())["figures"][-1]
+    losses = figures(experiment)[-1]
     assert (losses["value"], losses["pinned"]) == ("2.64 kWh", "3.60 kWh")
     experiment.open("net-metering-losses")
     assert experiment.pinned is None
@@ -165,9 +169,11 @@ def test_every_control_shows_what_it_was_set_to(street):
 
 
 @pytest.mark.parametrize("name", bundled_files())
-def test_every_bundled_scenario_opens_at_classroom_size(name):
-    experiment = Experiment(name)
+def test_every_bundled_scenario_opens_at_classroom_size(headless, name):
+    visit = headless(name)
+    experiment = visit.run
     assert len(experiment.model.customers) <= 150
     assert experiment.case == Scenario.load(name).case_names[0]
-    assert len(panels(experiment, View())["charts"]) == 3
-    assert panels(experiment, View("Customer"))["customer"]["bill"] is None
+    assert len(visit.screen["panels"]["charts"]) == 3
+    visit.do(lambda: visit.look("Customer"))
+    assert visit.screen["panels"]["bill"] is None

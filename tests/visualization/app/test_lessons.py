@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from tarifflab.visualization.app.experiment import Experiment
-from tarifflab.visualization.app.screen import View, panels
+from tarifflab.visualization.app.views.figures import figures
 
 ROOT = Path(__file__).parents[3]
 
@@ -20,7 +20,7 @@ def played(source, case, controls=(), after_periods=0):
         experiment.set(label, value)
     while experiment.can_step:
         experiment.step_period()
-    shown = {each["name"]: each["value"] for each in panels(experiment, View())["figures"]}
+    shown = {each["name"]: each["value"] for each in figures(experiment)}
     for customer in experiment.model.customers:
         shown[f"{customer.name}'s losses"] = f"{customer.statement.allocated_losses_kwh:z.2f} kWh"
     experiment.close()

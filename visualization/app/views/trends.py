@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import pandas as pd
 import plotly.graph_objects as go
 
-from ...markets.tariffs.money import symbol
-from ...scenarios.results import weighting
-from ..charts.style import GREY, bars, colour, figure
-from ..report.sections.spiral import SERIES, series_chart
-from .experiment import PINNED, THIS_RUN, Experiment
+from ....markets.tariffs.money import symbol
+from ....scenarios.results import weighting
+from ...charts.style import GREY, bars, colour, figure
+from ...report.sections.spiral import SERIES, series_chart
+from ..experiment import PINNED, THIS_RUN, Experiment
 
 MOST_GROUPS = 6
 FEES = ("volumetric_per_kwh", "capacity_per_kw", "fixed_per_customer")

@@ -23,6 +23,8 @@ ADOPTION = {
     "payback": [("Adoption rate", "rate", 0.2, 0.005), ("Payback exponent", "exponent", 4, 0.1)],
 }
 """Each model's sliders: name, key, end and step."""
+PRICES = {"energy": ("per_kwh", "kWh"), "capacity": ("per_kw", "kW"), "fixed": ("amount", "")}
+"""The key of each kind of charge's price, and what it is paid for."""
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,7 @@ class Control:
 def controls(rules: Scenario) -> dict[str, list[Control]]:
     """The controls that can have an effect on these rules, under their headings."""
     groups = {
-        "The DSO's fees": _shares(rules),
+        "The DSO's fees": _shares(rules) if rules.dso.shares else _prices(rules),
         "Exports and trade": _trade(rules),
         "Investment": _investment(rules),
         "Model": _model(rules),
@@ -78,8 +80,6 @@ def rebalanced(shares: Mapping[str, float], name: str, share: float) -> dict[str
 
 
 def _shares(rules: Scenario) -> Iterator[Control]:
-    if not rules.dso.shares:
-        return
     shares = dict.fromkeys(STANDARD_FEES, 0.0) | rules.dso.shares
     for charge in rules.tariff.charges:
         if charge.to != "dso":  # such as a supplier's charge that is called "fixed"
@@ -92,6 +92,24 @@ def _shares(rules: Scenario) -> Iterator[Control]:
             lambda percent, name=name: {"dso.shares": rebalanced(shares, name, percent / 100)},
             "%",
         )
+
+
+def _prices(rules: Scenario) -> Iterator[Control]:
+    """Without shares the DSO keeps its fees as written, so their prices are the levers."""
+    if rules.dso.rule in LEADING_RULES or rules.same_revenue_as:
+        return
+    for position, charge in enumerate(rules.tariff.charges):
+        key, unit = PRICES.get(charge.kind, ("", ""))
+        if charge.to == "dso" and (price := getattr(charge, key, None)) is not None:
+            per = getattr(charge, "per", None) or getattr(charge, "over", "")
+            name = charge.name.removesuffix(" fee")
+            yield Control(
+                f"{name[:1].upper()}{name[1:]} fee",
+                "number",
+                price,
+                _at(f"tariff.charges.{position}.{key}"),
+                "/".join(filter(None, (symbol(rules.tariff.currency), unit, per))),
+            )
 
 
 def _trade(rules: Scenario) -> Iterator[Control]:

@@ -1,4 +1,4 @@
-"""Write the scenario reference and the JSON Schema from the settings classes: `make reference`."""
+"""Write the scenario reference, the JSON Schema and the glossary: `make reference`."""
 
 import json
 from collections.abc import Iterator
@@ -8,6 +8,7 @@ from typing import Any
 from tarifflab.environment.core import documents
 from tarifflab.scenarios import Scenario
 from tarifflab.scenarios.schema import conflicts
+from tarifflab.visualization.glossary import TERMS
 
 ROOT = Path(__file__).parents[1]
 type Schema = dict[str, Any]
@@ -116,9 +117,19 @@ def _line(text: str) -> str:
     return " ".join(text.split()).replace("|", "\\|")
 
 
+def glossary() -> str:
+    rows = "".join(f"| {name} | {term.meaning} |\n" for name, term in TERMS.items())
+    return (
+        "# Glossary\n\nThe app and the reports explain their terms in these words. `make reference`"
+        " writes this page from\n`visualization/glossary.py`.\n\n"
+        f"| Term | Meaning |\n|---|---|\n{rows}"
+    )
+
+
 def files() -> dict[Path, str]:
     return {
         ROOT / "docs" / "scenario-reference.md": page(schema()),
+        ROOT / "docs" / "glossary.md": glossary(),
         ROOT / "scenarios" / "scenario.schema.json": json.dumps(schema(), indent=1) + "\n",
     }
 

@@ -1,6 +1,6 @@
 """Sections as one HTML page that needs no network."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 from jinja2 import Environment, StrictUndefined
 from plotly.offline import get_plotlyjs
 
+from ..glossary import terms_in
 from .section import Section
 
 TEMPLATE = Path(__file__).with_name("page.html")
@@ -34,9 +35,18 @@ def render(
         introduction=introduction,
         warnings=[line for section in (opening, *sections) for line in section.warnings],
         sections=[opening, *sections],
+        terms=terms_in("\n".join(line for each in (opening, *sections) for line in _words(each))),
         style=TEMPLATE.with_name("page.css").read_text("utf-8"),
         plotly=get_plotlyjs(),
     )
+
+
+def _words(section: Section) -> Iterator[str]:
+    yield from (section.title, *section.headlines, *section.paragraphs, *section.notes)
+    for exhibit in (*section.charts, *section.tables):
+        yield from (exhibit.title, exhibit.caption)
+    for table in section.tables:
+        yield from map(str, table.cells.columns)
 
 
 def _plot(figure: go.Figure) -> str:

@@ -8,6 +8,7 @@ import pandas as pd
 from ...environment.core.errors import DOUBT
 from ...scenarios.results.chance import last_period
 from ...scenarios.schema.outline import some
+from ..glossary import defined
 from .answer import sentences
 from .findings import NOT_CLEAR, Change, Findings, interval, joined, percent, quoted, share_of
 from .section import Cell, Line, Section, Table, number
@@ -159,12 +160,10 @@ def _key(found: Findings) -> Iterator[str]:
         sure = "one seed, so chance may reverse a small difference (--seeds 10 would tell)"
     start = joined(" ".join(filter(None, (when, against))), sure)
     yield f"{start[0].upper()}{start[1:]}."
-    yield "Resource cost is equipment, energy at its wholesale price, and the grid."
+    yield defined("Resource cost")
     yield "A customer's cost is bill plus equipment; the groups named gain and lose most in all."
-    yield (
-        "Misalignment is how far bills are from the cost caused plus an equal part of shared costs "
-        "(or a part per kWh), as a share of the mean bill."
-    )
+    yield defined("Misalignment")
+    yield "Its second figure shares those costs per kWh."
     yield "The DSO is the grid operator" + (
         ": its revenue and cost are the whole run's, and its fees those of a customer without PV, "
         "since period 1."

@@ -9,6 +9,7 @@ from ....scenarios.results import weighting
 from ....scenarios.results.result import Result
 from ....scenarios.results.weighting import cost_of
 from ...charts.style import KIND_COLOURS, add_ranges, bars, by_case
+from ...glossary import explain
 from ..section import Chart, Section
 
 # Title, unit ("¤" stands for the currency) and caption, by column of `periods`.
@@ -30,29 +31,12 @@ SERIES = {
         "¤",
         "The mean over all such consumers in each case.",
     ),
-    "cross_subsidy": (
-        "Cross-subsidy from consumers to owners",
-        "¤",
-        "What consumers pay the DSO beyond the share of its revenue that would fall on them if "
-        "nobody had PV or a battery.",
-    ),
+    "cross_subsidy": ("Cross-subsidy from consumers to owners", "¤", explain("Cross-subsidy")),
     "dso_revenue": ("The DSO's revenue", "¤", ""),
     "dso_cost": ("The DSO's cost", "¤", ""),
-    "dso_balance": (
-        "The DSO's balance",
-        "¤",
-        "All revenue less all cost, to date. A balancing account makes it up a period late.",
-    ),
-    "resource_cost": (
-        "Resource cost",
-        "¤",
-        "Equipment, energy at its wholesale price, and the grid. Transfers do not count.",
-    ),
-    "misalignment": (
-        "Misalignment of bills",
-        "% of the mean bill",
-        "How far bills are, on average, from the cost caused plus an equal part of shared costs.",
-    ),
+    "dso_balance": ("The DSO's balance", "¤", explain("DSO's balance")),
+    "resource_cost": ("Resource cost", "¤", explain("Resource cost")),
+    "misalignment": ("Misalignment of bills", "% of the mean bill", explain("Misalignment")),
     "fee_level": (
         "The level of the DSO's fees",
         "¤ per customer",

@@ -113,32 +113,22 @@ def _read_usage(
     kwp: float | None,
     notes: list[str],
 ) -> "Usage":
-    import numpy as np
-
     from ...environment.files import read_meters
     from ...environment.files.meters import customer_row
     from ...environment.files.profiles import read_own_pv
     from ...environment.files.values.options import or_else
-    from ...markets.billing.usage import Usage
+    from ...scenarios.metered import metered_usage
 
     meters = read_meters(path, options)
     calendar, row = meters.calendar, customer_row(path, meters.names, customer)
     notes += meters.notes
-    imports, exports, generation = (
-        None if kwh is None else kwh[row : row + 1]
-        for kwh in (meters.import_kwh, meters.export_kwh, meters.generation_kwh)
-    )
-    if imports is None:
-        raise InputError(f"{path}: there are no imports to bill. Name their column with --column.")
+    pv_kwh = None
     if pv:
         if kwp is None:
             raise InputError("--pv is output per kWp. Give the size too, with --pv-kwp.")
         clock = or_else(pv_read, timezone=calendar.timezone, day_first=options.day_first)
-        generation = read_own_pv(pv, meters, row, clock, notes) * kwp
-    if generation is not None and exports is None:
-        notes.append(f"{path} has no exports, so it is taken as demand that the PV meets first.")
-        imports, exports = np.maximum(imports - generation, 0), np.maximum(generation - imports, 0)
-    return Usage(calendar, imports, exports, generation, None if kwp is None else np.array([kwp]))
+        pv_kwh = read_own_pv(pv, meters, row, clock, notes) * kwp
+    return metered_usage(path, meters, row, kwp, notes, pv_kwh)
 
 
 def _statement(name: str, bills: "Bills", usage: "Usage", signals: "Signals") -> Statement:

@@ -5,15 +5,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ...environment.core.errors import DOUBT
 from ..meter_options import with_read_options
 from ..output import JsonFlag, out, print_json, warn
 
 if TYPE_CHECKING:
-    from ...environment.files import Meters, ReadOptions
-
-_SHOWN = 8
-_LISTED_GAPS = 1000
+    from ...environment.files import ReadOptions
 
 
 @with_read_options
@@ -24,10 +20,11 @@ def command(
 ) -> None:
     """Say how a meter file is read: columns, unit, interval, zone, span, totals and gaps."""
     from ...environment.files import read_meters
+    from ...environment.files.summary import summary_of
 
     # Other commands refuse a file that is largely gaps; this one is there to show them.
     meters = read_meters(meter, options.model_copy(update={"gaps": options.gaps or "fill"}))
-    summary = _summary(meters)
+    summary = summary_of(meters)
     if as_json:
         print_json(summary)
     else:
@@ -36,95 +33,15 @@ def command(
         warn(doubt)
 
 
-def _summary(meters: "Meters") -> dict[str, Any]:
-    from datetime import timedelta
-
-    calendar, origin = meters.calendar, meters.origin
-    flows = {
-        "import": meters.import_kwh,
-        "export": meters.export_kwh,
-        "generation": meters.generation_kwh,
-    }
-    filled = dict.fromkeys(flows, 0.0)
-    for gap in origin.gaps:
-        # A gap in a signed series is filled before that is split.
-        filled["export" if gap.filled < 0 and meters.export_kwh is not None else gap.flow] += abs(
-            gap.filled
-        )
-    peak_kwh = None if meters.import_kwh is None else meters.import_kwh.sum(axis=0).max()
-    return {
-        "customers": len(meters.names),
-        "names": meters.names,
-        "time_column": origin.time_column,
-        "stamps": origin.stamps,
-        "columns": [vars(column) for column in origin.columns],
-        "unit": ", ".join(dict.fromkeys(column.unit for column in origin.columns)),
-        "interval_minutes": calendar.step_minutes,
-        "intervals": len(calendar),
-        "timezone": calendar.timezone,
-        "start": calendar.starts[0].isoformat(),
-        "end": (calendar.starts[-1] + timedelta(minutes=calendar.step_minutes)).isoformat(),
-        "days": round(calendar.days, 4),
-        **{
-            f"{flow}_kwh": None if kwh is None else round(float(kwh.sum()) - filled[flow], 6)
-            for flow, kwh in flows.items()
-        },
-        "peak_import_kw": None if peak_kwh is None else round(peak_kwh / calendar.step_hours, 6),
-        "missing_intervals": sum(gap.intervals for gap in origin.gaps),
-        "filled_kwh": {flow: round(kwh, 6) for flow, kwh in filled.items() if kwh},
-        "gaps": [
-            {
-                "customer": g.customer,
-                "flow": g.flow,
-                "start": g.start.isoformat(),
-                "intervals": g.intervals,
-            }
-            for g in origin.gaps[:_LISTED_GAPS]
-        ],
-        "duplicates": origin.duplicates,
-        "notes": meters.notes,
-        "warnings": [note for note in meters.notes if note.startswith(DOUBT)],
-    }
-
-
-def _some(lines: list[str], separator: str) -> str:
-    more = [f"and {len(lines) - _SHOWN:,} more"] if len(lines) > _SHOWN else []
-    return separator.join(lines[:_SHOWN] + more)
-
-
 def _print(summary: dict[str, Any]) -> None:
     from rich.table import Table
 
-    columns = [
-        f"{c['name']}: {c['flow']} in {c['unit']}{', counting up' if c['cumulative'] else ''}"
-        for c in summary["columns"]
-    ]
-    gaps = [
-        f"{g['start']}: {g['intervals']:,} of {g['customer']}, {g['flow']}" for g in summary["gaps"]
-    ]
-    rows = {
-        "Customers": f"{summary['customers']:,}: {_some(list(summary['names']), ', ')}",
-        "Stamps": f"{summary['time_column'] or 'time'}: the {summary['stamps']} of each interval",
-        "Columns": _some(columns, "\n"),
-        "Intervals": f"{summary['intervals']:,} of {summary['interval_minutes']} minutes",
-        "Zone": summary["timezone"],
-        "Span": f"{summary['start']} to {summary['end']} ({summary['days']:.4g} d)",
-    }
-    for flow in ("import", "export", "generation"):
-        if (kwh := summary[f"{flow}_kwh"]) is not None:
-            filled = summary["filled_kwh"].get(flow)
-            rows[flow.title()] = f"{kwh:,.3f} kWh" + (
-                f", and {filled:,.3f} filled in" if filled else ""
-            )
-    if summary["peak_import_kw"] is not None:
-        rows["Peak import"] = f"{summary['peak_import_kw']:,.3f} kW"
-    missing = f"{summary['missing_intervals']:,} intervals missing"
-    rows["Gaps"] = _some([missing, *gaps], "\n") if gaps else "none"
-    rows["Duplicates"] = f"{summary['duplicates']:,}" if summary["duplicates"] else "none"
+    from ...environment.files.summary import in_words
+
     table = Table.grid(padding=(0, 2))
     table.add_column(style="bold", no_wrap=True)
     table.add_column(overflow="fold")
-    for name, text in rows.items():
+    for name, text in in_words(summary).items():
         table.add_row(name, _printable(text))
     out.print(table)
     for note in summary["notes"]:

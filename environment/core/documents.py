@@ -2,10 +2,11 @@
 
 import warnings
 from collections.abc import Collection, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from io import StringIO
 from pathlib import Path
-from typing import Any, Self, get_args
+from typing import Any, NamedTuple, Self, get_args
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
@@ -15,6 +16,7 @@ from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 
 from .errors import InputError, suggest
+from .paths import named_path
 from .text import read_exact_text
 
 MOST_BYTES = 1024 * 1024
@@ -23,6 +25,14 @@ MOST_VALUES = 100_000
 """Counted with aliases expanded."""
 
 type Keys = tuple[str | int, ...]
+
+
+class Fault(NamedTuple):
+    """Something wrong in a document, with the keys that lead to it."""
+
+    keys: Keys
+    place: str
+    cause: str
 
 
 @dataclass(frozen=True)
@@ -54,8 +64,10 @@ class Document:
             if isinstance(value, list | tuple):
                 return [absolute(item, key) for item in value]
             if isinstance(value, str | Path) and key.rpartition(".")[2] in path_keys:
-                path = self.folder / value
-                return str(path.resolve() if path.exists() else value)
+                with suppress(InputError):  # validation reports it, at its place
+                    if (path := named_path(value, self.folder)).exists():
+                        return str(path.resolve())
+                return str(value)
             return value
 
         return replace(self, data=absolute(self.data, ""))
@@ -72,26 +84,32 @@ class Document:
 
     def validate[M: BaseModel](self, model: type[M]) -> M:
         """The data as `model`, or an `InputError` with every problem in it."""
+        if isinstance(found := self.checked(model), list):
+            problems = dict.fromkeys(f"{fault.place}: {fault.cause}" for fault in found)
+            raise InputError(*sorted(problems, key=self._line_of))
+        return found
+
+    def checked[M: BaseModel](self, model: type[M]) -> M | list[Fault]:
+        """The data as `model`, or else all that is wrong with it."""
         context = {"folder": self.folder, "needs_files": self.needs_files}
         try:
             return model.model_validate(self.data, context=context)
         except ValidationError as error:
-            problems = [self._explain(model, details) for details in _without_echoes(error)]
-            raise InputError(*sorted(dict.fromkeys(problems), key=self._line_of)) from None
+            return [self._explain(model, details) for details in _without_echoes(error)]
 
     def _line_of(self, problem: str) -> int:
         line = problem.removeprefix(f"{self.name}:").partition(":")[0]
         return int(line) if line.isdecimal() else 0
 
-    def _explain(self, model: type[BaseModel], error: ErrorDetails) -> str:
+    def _explain(self, model: type[BaseModel], error: ErrorDetails) -> Fault:
         keys = tuple(_keys_in(self.data, error["loc"]))
         given, context = error["input"], error.get("ctx", {})
         match error["type"]:
             case "extra_forbidden" | "invalid_key":
                 key = str(error["loc"][-1])
                 hint = suggest(key, _valid_keys(model, error["loc"][:-1]))
-                inside = f"{_dotted(keys[:-1])}: " if keys[:-1] else ""
-                return f'{self.origin(keys)}: {inside}unknown key "{key}". {hint}'
+                inside = f": {_dotted(keys[:-1])}" if keys[:-1] else ""
+                return Fault(keys, self.origin(keys) + inside, f'unknown key "{key}". {hint}')
             case "missing":
                 cause = f'"{error["loc"][-1]}" is missing. Add it'
             case "union_tag_not_found":
@@ -108,7 +126,8 @@ class Document:
             case _:
                 wanted = error["msg"].replace("Input should", "It should").split(", unable")[0]
                 cause = f"{_shown(given)} does not fit here. {wanted}"
-        return f"{self.place(keys)}: {cause}{'' if cause.endswith(('.', '?', '…')) else '.'}"
+        cause += "" if cause.endswith((".", "?", "…")) else "."
+        return Fault(keys, self.place(keys), cause)
 
 
 def read_document(path: Path | str) -> Document:

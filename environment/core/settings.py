@@ -15,6 +15,7 @@ from pydantic import (
 )
 
 from .errors import suggest
+from .paths import named_path
 
 
 class Settings(BaseModel):
@@ -49,7 +50,7 @@ def needs_files(info: ValidationInfo) -> bool:
 
 
 def _existing(path: Path, info: ValidationInfo) -> Path:
-    found = (folder_of(info) / path.expanduser()).resolve()
+    found = named_path(path, folder_of(info)).resolve()
     if not found.exists() and needs_files(info):
         raise ValueError(f'no file "{found}". A relative path starts at the file that names it')
     return found

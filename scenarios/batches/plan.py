@@ -11,6 +11,7 @@ from typing import Any
 
 from ...environment.core.documents import Document, Keys
 from ...environment.core.errors import InputError, Problems, suggest
+from ...environment.core.paths import named_path
 from ..schema.catalogue import bundled_files
 from ..schema.scenario import ONLY_CASE, Scenario
 from ..workers.inputs import Input, digest, relocated
@@ -96,7 +97,7 @@ def plan_runs(sweep: Sweep, document: Document) -> Plan:
 
 
 def _scenario_file(sweep: Sweep, document: Document) -> Path:
-    path, bundled = document.folder / Path(sweep.scenario).expanduser(), bundled_files()
+    path, bundled = named_path(sweep.scenario, document.folder), bundled_files()
     if path.is_file():
         return path
     if sweep.scenario in bundled:

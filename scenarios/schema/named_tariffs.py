@@ -6,13 +6,14 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, ValidationInfo
 
+from ...environment.core.paths import named_path
 from ...environment.core.settings import folder_of
 from ...markets.tariffs.tariff import BUNDLED, Tariff, load_tariff
 
 
 def named_tariff(source: str, folder: Path) -> Tariff:
     """The file of this name in `folder`, or else the bundled tariff."""
-    path = folder / Path(source).expanduser()
+    path = named_path(source, folder)
     if source in _bundled_names() and not path.is_file():
         return _bundled(source)
     return load_tariff(path)

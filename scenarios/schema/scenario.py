@@ -20,6 +20,7 @@ from ...agents.settings.group import Group
 from ...agents.settings.rules import Rules
 from ...environment.core.documents import Document, Keys, read_document, to_yaml
 from ...environment.core.errors import InputError, Problems, suggest
+from ...environment.core.paths import named_path
 from ...environment.core.settings import Settings, folder_of, needs_files
 from ...environment.fuel.market import FuelMarket
 from ...environment.grid import FeederSettings
@@ -139,7 +140,7 @@ class Scenario(Rules):
     def _find_weather(cls, source: str, info: ValidationInfo) -> str:
         if source in WEATHER_NAMES:
             return source
-        path = folder_of(info) / Path(source).expanduser()
+        path = named_path(source, folder_of(info))
         if not path.is_file() and needs_files(info):
             raise ValueError(
                 f'no file or bundled year "{source}". {suggest(source, WEATHER_NAMES)}'

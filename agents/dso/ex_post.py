@@ -17,6 +17,7 @@ from ...markets.tariffs.charges import EnergyCharge, FixedCharge
 from ...markets.tariffs.tariff import Tariff
 from .ex_post_records import record_settlement
 from .periodic import DSO
+from .reasons import Footing
 
 if TYPE_CHECKING:
     from ..world.world import World
@@ -166,9 +167,15 @@ class ExPostDSO(DSO):
         signals, own = self.model.signals, {BUY: prices.buy_per_kwh, SELL: -prices.sell_per_kwh}
         return replace(signals, prices={**signals.prices, **own})
 
-    def _announcement(self, before: object) -> str:
-        mean = self.model.money(self.fees.volumetric_per_kwh)
-        return f"The DSO will price each day once it is over, and expects a mean of {mean}/kWh."
+    def _announcement(self) -> str:
+        cost, mean = map(self.model.money, (self.cost(), self.fees.volumetric_per_kwh))
+        return (
+            f"To recover a cost of {cost}, the DSO will price each day once it is over, and "
+            f"expects a mean of {mean}/kWh."
+        )
+
+    def _without_policy(self) -> dict[str, Footing]:
+        return {}
 
 
 def _pays_the_dso(tariff: Tariff) -> bool:

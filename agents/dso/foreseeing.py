@@ -21,7 +21,8 @@ from ...markets.network.fees import standard_fee, with_fees
 from ...markets.tariffs.charges import Charge
 from ..settings.foresight import FEE_NAMES
 from .fee_search import Response, iterate, scan
-from .periodic import DSO
+from .periodic import DSO, Fees
+from .reasons import Footing
 
 if TYPE_CHECKING:
     from ..market.equilibrium import Neighbourhood, Outcome
@@ -89,6 +90,18 @@ class ForeseeingDSO(DSO):
             fees = fees | {"fixed": rest / world.count() / world.calendar.years}
         self.levels, self.foreseen = fees, outcome
 
+    def _footings(self, fees: Fees) -> dict[str, Footing]:
+        needs, link = self._cost_to_raise(), self.link
+        if "volumetric" not in self.levels:  # no fee on use pays for the link
+            needs |= {"link losses": link.loss_cost, "link capacity": link.capacity_cost}
+        needs["cost"] -= link.loss_cost + link.capacity_cost
+        fixed = Footing(fees.fixed_per_customer, needs, self.model.count())
+        return super()._footings(fees) | {"fixed": fixed}
+
+    def _without_policy(self) -> dict[str, Footing]:
+        """That would take a second search."""
+        return {}
+
 
 class Leader(ForeseeingDSO):
     """Tries fees on the neighbourhood until those on use recover what that use costs.
@@ -136,6 +149,14 @@ class Leader(ForeseeingDSO):
         billed = np.array([np.sum(world.weights[:, None] * lines[name]) for name in USE_FEES])
         costs = np.array([link.loss_cost, link.capacity_cost])
         return Response(fees, billed, costs, (outcome, link))
+
+    def _footings(self, fees: Fees) -> dict[str, Footing]:
+        footings, costs, billed = super()._footings(fees), self.last.costs, self.last.billed
+        causes = (("link losses", "foreseen sales"), ("link capacity", "foreseen peaks"))
+        for at, (name, (need, sold)) in enumerate(zip(USE_FEES, causes, strict=True)):
+            needs, share = {need: float(costs[at])}, float(costs[at]) / (self.cost() or 1)
+            footings[name] = Footing(fees[at], needs, float(billed[at]), share, sold)
+        return footings
 
     @property
     def converged(self) -> bool:

@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, ClassVar, NamedTuple
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from copy import copy
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from mesa import Agent
 
+from ...environment.core.arrays import IntArray
 from ...environment.core.errors import InputError
 from ...markets.network.fees import has_limits, scaled, with_fees
-from ...markets.network.reinforcement import reinforce
+from ...markets.network.reinforcement import Upgrade, reinforce
 from ...markets.tariffs.charges import Charge
 from ...markets.tariffs.tariff import Tariff
 from ..customers.kinds import Consumer
 from ..world.world import World
 from .account import Account
+from .reasons import FEES, Footing, Notice
 
 if TYPE_CHECKING:
     from ..market.equilibrium import Outcome
@@ -44,6 +49,13 @@ class DSO(Agent[World[Consumer]]):
         self.reinforcement_per_year = 0.0
         self.foreseen: Outcome | None = None
         """What everyone will do this period, if it has worked that out to set its fees."""
+        self.notice: Notice | None = None
+        """Its last announcement, and the reasons for it."""
+        self.upgrades: list[Upgrade] = []
+        """Those of its last review."""
+        self._needs: dict[str, float] = {}
+        self._raised: dict[str, float] = {}
+        self._last_terms: tuple[dict[str, Any], Mapping[str, float], list[IntArray]] | None = None
 
     def cost(self) -> float:
         """Sunk cost + losses + reinforcement for one period, on the last power flow."""
@@ -72,6 +84,7 @@ class DSO(Agent[World[Consumer]]):
         """Scale each fee so that, on the last meter readings, it raises its share."""
         world, regulation = self.model, self.model.rules.dso
         tariffs = self.tariffs_with(regulation.fees())
+        self._needs, self._raised = {}, {}
         if regulation.shares:
             factors = self._factors_that_recover_cost(tariffs)
             tariffs = [scaled(tariff, factors) for tariff in tariffs]
@@ -80,8 +93,12 @@ class DSO(Agent[World[Consumer]]):
     def announce(self) -> None:
         """Set this period's fees, and say why they moved."""
         self.set_tariffs()
-        before, self.fees = self.fees, self.average_fees()
-        self.model.log("DSO", "tariff", self._announcement(before))
+        world, self.fees = self.model, self.average_fees()
+        before = self.notice.now if self.notice else {}
+        is_new = any(e["event"] == "policy" and e["period"] == world.period for e in world.events)
+        unchanged = self._without_policy() if is_new else {}
+        self.notice = Notice(self._footings(self.fees), before, is_new, unchanged)
+        world.log("DSO", "tariff", self._announcement())
 
     def settle_day(self, day: int) -> None:
         """Called at the end of each day, if `settles_daily`."""
@@ -90,12 +107,13 @@ class DSO(Agent[World[Consumer]]):
         """Book the period, then upgrade whatever it overloaded."""
         world = self.model
         self.account.book(cost=self.cost(), revenue=world.total(world.ledger.network_charges))
-        revenue, cost = world.money(self.account.revenue), world.money(self.account.cost)
-        world.log("DSO", "review", f"The DSO took in {revenue} against a cost of {cost}.")
+        world.log("DSO", "review", self._outcome())
+        self._keep_terms()
+        self.upgrades = []
         if settings := world.rules.dso.cost.reinforcement:
-            feeder, upgrades = reinforce(world.feeder, world.flow, settings)
+            feeder, self.upgrades = reinforce(world.feeder, world.flow, settings)
             world.rebuild(feeder)
-            for upgrade in upgrades:
+            for upgrade in self.upgrades:
                 yearly_cost = upgrade.yearly_cost * world.mean_weight
                 self.reinforcement_per_year += yearly_cost
                 world.log(
@@ -120,7 +138,7 @@ class DSO(Agent[World[Consumer]]):
         }
         on_offer = sorted({n for cohort in world.cohorts for n in world.menu_of(cohort).values()})
         charges = (c for n in on_offer for c in world.tariffs[n].charges if c.to == "dso")
-        own = {c.name: c.kind.replace("contracted", "capacity") for c in charges if c.name in lines}
+        own = {c.name: _kind_of(c) for c in charges if c.name in lines}
         return Fees._make(
             float(
                 sum((world.weights * lines[name]).sum() for name in own if own[name] == kind)
@@ -136,6 +154,10 @@ class DSO(Agent[World[Consumer]]):
         unadjusted = world.bill([scaled(tariff, dict.fromkeys(raised, 0.0)) for tariff in tariffs])
         allowed = self.account.allowed_revenue(regulation.rule, self.cost())
         needed = self.left_to_raise(allowed, world.total(unadjusted.network_charges))
+        needs = self._cost_to_raise() | {"balance": allowed - self.cost()}
+        if regulation.rule == "as_published":  # it looks at no cost
+            needs = {"allowed": allowed}
+        self._needs, self._raised = needs | {"other income": needed - sum(needs.values())}, raised
         if needed < 0 and regulation.rule == "as_published":
             raise InputError(
                 f'In period {world.period}, dso.rule "as_published" asks for a revenue of '
@@ -180,22 +202,63 @@ class DSO(Agent[World[Consumer]]):
         multiple: float = brentq(surplus, 0, MOST_MULTIPLE, xtol=1e-12)  # pyright: ignore[reportAssignmentType]
         return times(multiple)
 
-    def _announcement(self, before: Fees) -> str:
-        money, balance = self.model.money, self.account.balance
-        names = (("volumetric", "/kWh"), ("capacity", "/kW"), ("fixed", " a customer"))
-        moves = [
-            f"{self._verb(old, new)} the {name} fee {'at' if money(old) == money(new) else 'to'} "
-            f"{money(new)}{unit}"
-            for (name, unit), old, new in zip(names, before, self.fees, strict=True)
-            if old or new
-        ]
-        state = f"is {money(abs(balance))} {'short' if balance < 0 else 'ahead'} and "
-        action = ", ".join(moves) or "announces its tariff"
-        return f"The DSO {state if abs(balance) >= 0.5 else ''}{action}."
+    def _announcement(self) -> str:
+        assert self.notice
+        return self.notice.sentence(self.model.money)
 
-    def _verb(self, old: float, new: float) -> str:
-        if not self.account.periods:
-            return "sets"
-        if self.model.money(old) == self.model.money(new):
-            return "keeps"
-        return "raises" if new > old else "lowers"
+    def _footings(self, fees: Fees) -> dict[str, Footing]:
+        """What each kind of fee rests on, as `set_tariffs` has just found it."""
+        charges = {c.name: c for tariff in self.model.tariffs for c in tariff.charges}
+        shares, footings = self.model.rules.dso.shares, {}
+        for name, kind, fee in zip(FEES, ("energy", "capacity", "fixed"), fees, strict=True):
+            own = [n for n in self._raised if n in charges and _kind_of(charges[n]) == kind]
+            sold = {"capacity": "billed peaks", "fixed": "billed connections"}.get(kind, "sales")
+            if any(getattr(charges[n], key, ()) for n in own for key in ("rates", "blocks")):
+                sold += ", weighted by their prices,"
+            sales, share = sum(self._raised[n] for n in own), sum(shares.get(n, 0) for n in own)
+            footings[name] = Footing(fee, self._needs, sales, share, sold)
+        return footings
+
+    def _cost_to_raise(self) -> dict[str, float]:
+        """Its cost in parts, without the losses that are billed apart."""
+        world, losses = self.model, self.cost_of_losses()
+        reinforcement = self.reinforcement_per_year * world.calendar.years
+        return {
+            "cost": self.cost() - reinforcement - losses,
+            "reinforcement": reinforcement,
+            "losses": losses * (not world.rules.losses.billed),
+        }
+
+    def _without_policy(self) -> dict[str, Footing]:
+        """The fees that the last period's rules would give on today's meter readings."""
+        world, twin = self.model, copy(self)
+        if not self._last_terms:
+            return {}
+        state, due, contracts = self._last_terms
+        if state["rules"].market and not world.rules.market:  # its trade has left the meters
+            return {}
+        with world.supposing(), suppress(InputError):
+            vars(world).update(state, signals=replace(world.signals, due_on_local_trade=due))
+            for cohort, own in zip(world.cohorts, contracts, strict=True):
+                cohort.contracts = own
+            twin.set_tariffs()
+            return twin._footings(twin.average_fees())
+        return {}
+
+    def _keep_terms(self) -> None:
+        world = self.model
+        state = {"rules": world.rules, "contracts": [*world.contracts], "menus": {**world.menus}}
+        contracts = [cohort.contracts.copy() for cohort in world.cohorts]
+        self._last_terms = state, world.signals.due_on_local_trade, contracts
+
+    def _outcome(self) -> str:
+        money, account = self.model.money, self.account
+        news = f"The DSO took in {money(account.revenue)} against a cost of {money(account.cost)}"
+        if abs(account.balance) < 0.5:
+            return f"{news}, so its account is in balance."
+        state = "short" if account.balance < 0 else "ahead"
+        return f"{news}, which leaves it {money(abs(account.balance))} {state} to date."
+
+
+def _kind_of(charge: Charge) -> str:
+    return charge.kind.replace("contracted", "capacity")

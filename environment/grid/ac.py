@@ -1,6 +1,6 @@
 """AC power flow, balanced or by phase: by a sweep where that will do, or by power-grid-model."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 from math import acos, inf, tan
 from typing import TYPE_CHECKING
@@ -19,8 +19,10 @@ if TYPE_CHECKING:
     from .solvers.network import Network
 
 
-def ac_flow(feeder: Feeder, calendar: "Calendar", connections: Sequence[Connection]) -> Flow:
-    """Customers import at the feeder's power factor and export at unity."""
+def ac_solver(
+    feeder: Feeder, calendar: "Calendar", connections: Sequence[Connection]
+) -> Callable[[slice], State]:
+    """Solves any span of time. Customers import at the power factor and export at unity."""
     settings, hours = feeder.settings, calendar.step_hours
     phases = 3 if settings.phases == "by_phase" else 1
     buses = np.concatenate([each.buses for each in connections])
@@ -31,10 +33,7 @@ def ac_flow(feeder: Feeder, calendar: "Calendar", connections: Sequence[Connecti
     sweep = Sweep(feeder, load_buses) if can_sweep(feeder) else None
     network = cache(lambda: _network(feeder, load_buses, phases))
 
-    losses_kw, supply_kw, any_outside = np.zeros((3, len(calendar)))
-    forward_kw, reverse_kw, loading = np.zeros((3, len(feeder.branches)))
-    lowest, highest, outside_hours = np.outer([inf, 0, 0], np.ones(len(feeder.buses)))
-    for span in time_blocks(len(calendar), phases * len(feeder.buses), 1 << 18):
+    def solve(span: slice) -> State:
         kw = np.zeros((len(load_buses) * phases, span.stop - span.start))
         for each, into in zip(connections, rows, strict=True):
             add_series(kw, into, batches(each.import_kwh, span=span), 1 / hours)
@@ -42,11 +41,24 @@ def ac_flow(feeder: Feeder, calendar: "Calendar", connections: Sequence[Connecti
         for each, into in zip(connections, rows, strict=True):
             if each.export_kwh is not None:
                 add_series(kw, into, batches(each.export_kwh, span=span), -1 / hours)
-        state = (sweep and sweep.solve(kw, kvar)) or network().solve(
+        return (sweep and sweep.solve(kw, kvar)) or network().solve(
             kw.T,
             kvar.T,
-            lambda at, first=span.start: f"at {calendar.starts[first + at]:%Y-%m-%d %H:%M}",
+            lambda at: f"at {calendar.starts[span.start + at]:%Y-%m-%d %H:%M}",
         )
+
+    return solve
+
+
+def ac_flow(feeder: Feeder, calendar: "Calendar", connections: Sequence[Connection]) -> Flow:
+    settings, hours = feeder.settings, calendar.step_hours
+    phases = 3 if settings.phases == "by_phase" else 1
+    solve = ac_solver(feeder, calendar, connections)
+    losses_kw, supply_kw, any_outside = np.zeros((3, len(calendar)))
+    forward_kw, reverse_kw, loading = np.zeros((3, len(feeder.branches)))
+    lowest, highest, outside_hours = np.outer([inf, 0, 0], np.ones(len(feeder.buses)))
+    for span in time_blocks(len(calendar), phases * len(feeder.buses), 1 << 18):
+        state = solve(span)
         losses_kw[span], supply_kw[span] = state.losses_kw, state.supply_kw
         forward_kw = np.maximum(forward_kw, state.forward_kw.max(axis=0))
         reverse_kw = np.maximum(reverse_kw, -state.forward_kw.min(axis=0))

@@ -24,7 +24,7 @@ from ..report.run import html_report
 from ..report.section import listed
 from .classroom import classroom_size
 from .controls import Control, controls
-from .deliberation import AGENTS
+from .stage.deliberation import AGENTS
 
 THIS_RUN, PINNED = "this run", "pinned"
 

@@ -83,10 +83,11 @@ def test_a_policy_is_blamed_only_for_what_it_does(street):
     assert news == announced(street(), 2)[1]
 
     reform = {"tariff.export": {"scheme": "net_metering"}}
-    model, news = announced(street(), 2, reform)
+    model, _ = announced(street(), 2, reform)
     effect = model.dso.fees.volumetric_per_kwh - idle.dso.fees.volumetric_per_kwh
     assert model.dso.notice.effects("volumetric")["policy"] == approx(effect)
-    assert "the rules changed" in news.lower()
+    owners = street({"customers.candidates": {"count": 12, "pv": {"capacity_kwp": 6}}})
+    assert announced(owners, 2, reform)[1].startswith("The rules changed, so the DSO raises")
 
     _, news = announced(street(STILL), 2, {"dso.shares": {"fixed": 1}})
     assert news.startswith("The new rules give the fixed fee a share of 100%, so the DSO raises")

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from .. import inspector
 from ..elements import Element, Tab, Ui, box, panel, text
 from ..screen import Data, as_json, cells, unbroken
+from ..stage import inspector
 from ..visit import Visit
 from ..widgets import Plot, Table
 from .feeder import Focus, feeder_data, feeder_panel

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from tarifflab.scenarios import Scenario, Simulation
-from tarifflab.visualization.app import inspector
-from tarifflab.visualization.app.deliberation import AGENTS
+from tarifflab.visualization.app.stage import inspector
+from tarifflab.visualization.app.stage.deliberation import AGENTS
 
 
 def after_a_period(scenario):

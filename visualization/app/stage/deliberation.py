@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from math import inf
 
-from ...agents.customers.kinds import Consumer, Prosumer, Storsumer
-from ...agents.customers.shopping import Shopping
-from ...agents.optimisation.problem import Plan, Problem
-from ...agents.optimisation.solving import solve
+from ....agents.customers.kinds import Consumer, Prosumer, Storsumer
+from ....agents.customers.shopping import Shopping
+from ....agents.optimisation.problem import Plan, Problem
+from ....agents.optimisation.solving import solve
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,4 @@
+<!-- What went wrong, beside where it did. -->
+<template>
+  <p class="notice" role="alert">{{ message }}</p>
+</template>

@@ -31,7 +31,7 @@ def data(visit: Visit) -> Data:
             "used": f"{desk.uploads.used_bytes / 1e6:.1f} of {LIMIT}",
             "scenario": _scenario(visit) if is_running else None,
             "form": _form(desk, desk.shown) if desk.shown else None,
-            "meter": _meter(desk, desk.meter) if desk.meter and not desk.asking else None,
+            "meter": _meter(desk, desk.meter) if desk.meter else None,
             "running": visit.run.scenario.title,
         }
 
@@ -126,7 +126,7 @@ def _files(ui: Ui, shown: Data) -> Element:
 
 def _guesses(ui: Ui, shown: Data) -> Element:
     own = shown["form"]
-    tip = "Go back to the last reading that worked."
+    tip = "Drops the question. A file that was never read is removed."
     cancel = ui.button("Cancel", "close", at(ui.visit, "Reading", Desk.give_up), tip=tip)
     title = f"A question on {own['name']}" if own["waits"] else "Fix a guess"
     return panel(
@@ -153,11 +153,13 @@ def _as_meter(ui: Ui, shown: Data, meter: Data) -> list[Element | None]:
     tip = "Whose readings are drawn here, and billed on the Tariff tab."
     who = ui.choice("Meter", meter["customer"], same(meter["names"]), choose, bare=True, tip=tip)
     charts = [
-        panel([text(title), who if len(meter["names"]) > 1 and not at else None], Plot(figure=figure))
+        panel(
+            [text(title), who if len(meter["names"]) > 1 and not at else None], Plot(figure=figure)
+        )
         for at, (title, figure) in enumerate(meter["charts"].items())
     ]
     read = panel(
-        [text("How it was read")],
+        [text("The last reading that worked" if shown["form"]["waits"] else "How it was read")],
         notice({"notices": {"doubt": "\n".join(meter["doubts"])}}, "doubt"),
         Table(rows=meter["rows"], kind="facts"),
         notes(meter["notes"]),

@@ -72,7 +72,8 @@ class Desk:
             elif own:
                 self.editor = Editor(own[0], self.uploads)
             else:
-                self._take(_first_reading(MeterFile(self._together(paths))))
+                path = self.uploads.gathered(paths) if len(paths) > 1 else paths[0]
+                self._take(_first_reading(MeterFile(path)))
             self.own_tariffs |= {self.uploads.name_of(path): path for path in own}
         self.editor.check()
         return "scenario" if scenarios else "tariff" if own else "meter"
@@ -85,17 +86,6 @@ class Desk:
                 self.editor = Editor(own[0], self.uploads)
             self.own_tariffs |= {self.uploads.name_of(path): path for path in own}
         self.editor.check()
-
-    def _together(self, paths: list[Path]) -> Path:
-        """Several meter files are read as a folder of them."""
-        if len(paths) == 1:
-            return paths[0]
-        names = (f"{len(paths)} files{'+' * more}" for more in range(1000))
-        folder = next(f for name in names if not (f := self.uploads.folder / name).exists())
-        folder.mkdir()
-        for path in paths:
-            path.rename(folder / path.name)
-        return folder
 
     def _open_scenario(self, path: Path, run: Opener) -> None:
         groups = Scenario.load(path).customers.values()
@@ -129,7 +119,12 @@ class Desk:
             self._take(_read(replace(file, options=self.reading_form().edited(file.options, edit))))
 
     def give_up(self) -> None:
-        self.asking = None
+        """Drop the question, and with it an upload that was never read."""
+        file, self.asking = self.asking, None
+        if file and not (self.meter and self.meter.path == file.path):
+            self.uploads.take_back(file.scenario or file.path)
+            self.own_tariffs = {k: path for k, path in self.own_tariffs.items() if path.exists()}
+            self.editor.check()
 
     def _take(self, file: MeterFile) -> None:
         if not file.meters:
@@ -174,7 +169,9 @@ class Desk:
     def run_anew(self, run: Opener) -> None:
         """The uploaded scenario, with its meter file read as the form says."""
         if self.meter and (path := self.meter.scenario):
-            with self.uploads.making(path.name, to_yaml(runs.read_anew(self.meter)).encode()) as new:
+            with self.uploads.making(
+                path.name, to_yaml(runs.read_anew(self.meter)).encode()
+            ) as new:
                 run(new)
             self.scenario, self.meter = new, replace(self.meter, scenario=new)
 
@@ -217,8 +214,7 @@ def _kind(path: Path) -> str:
         return "tariff" if "charges" in keys else "scenario"
     if path.suffix.lower() == ".json":
         with suppress(InputError):
-            text = read_exact_text(path, tariffs.MOST_BYTES)
-            if '"energyratestructure"' in text.lower() or find_record(text, str(path)):
+            if find_record(read_exact_text(path, tariffs.MOST_BYTES), str(path)) is not None:
                 return "tariff"
     return "series"
 

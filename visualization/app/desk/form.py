@@ -141,7 +141,9 @@ class Form:
             for key in holder.keys() - kinds[value]["properties"].keys():
                 del holder[key]
             holder["kind"] = value
-        elif (parsed := _parsed(plain(schema), str(value))) is not None or plain(schema)["nullable"]:
+        elif (parsed := _parsed(plain(schema), str(value))) is not None or plain(schema)[
+            "nullable"
+        ]:
             holder[last] = parsed
         else:
             holder.pop(last, None)

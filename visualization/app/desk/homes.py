@@ -97,7 +97,9 @@ def _generated(timezone: str, kwh_per_year: float, kwp: float) -> Usage:
     pv = np.zeros_like(demand)
     if kwp:
         weather = load_weather("essen")
-        weather = load_weather("essen", -weather.latitude, weather.longitude) if southern else weather
+        weather = (
+            load_weather("essen", -weather.latitude, weather.longitude) if southern else weather
+        )
         pv = kwp * pv_kwh_per_kwp(weather, Roofs(), calendar, 1, ["home"])
     imports, exports = np.maximum(demand - pv, 0), np.maximum(pv - demand, 0)
     return Usage(calendar, imports, exports, pv, np.array([kwp]))

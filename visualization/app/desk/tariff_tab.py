@@ -113,7 +113,10 @@ def _rows(now: Bills, before: Bills | None, period: str) -> list[list[str]]:
     new, old = amounts(now), amounts(before) if before else {}
     rows = [["Line", now.tariff.currency, *(["Before", "Change"] if before else [])]]
     for name in sorted(new | old, key=lambda name: name is None):
-        row = [name or "Total", *(f"{each[name]:z,.2f}" if name in each else "–" for each in (new, old))]
+        row = [
+            name or "Total",
+            *(f"{each[name]:z,.2f}" if name in each else "–" for each in (new, old)),
+        ]
         change = round(new.get(name, 0) - old.get(name, 0), 2)
         rows.append([*row, f"{change:+,.2f}" if change else ""] if before else row[:2])
     return rows

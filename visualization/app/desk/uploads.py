@@ -38,6 +38,8 @@ class Uploads:
         fence(self.root)
         self._numbers, self.used_bytes = count(1), 0
         self.folder = self._new_folder()
+        self._last: tuple[list[Path], Path, int] = [], self.folder, 0
+        """The files of the last upload, the folder before it, and its size."""
 
     @property
     def names(self) -> list[str]:
@@ -68,28 +70,51 @@ class Uploads:
         if len(earlier) + len(contents) > MOST_FILES:
             raise InputError(f"That makes more than {MOST_FILES:,} files. Put meters in one table.")
         before = self.folder, self.used_bytes
-        self.folder, self.used_bytes = self._new_folder(), MOST_BYTES - room
-        try:
+        with self._all_or_nothing():
+            self.folder, self.used_bytes = self._new_folder(), MOST_BYTES - room
             for name in earlier:
                 self._place(name).hardlink_to(before[0] / name)
-            yield [self._write(name, content) for name, content in contents.items()]
-        except BaseException:
-            shutil.rmtree(self.folder)
-            self.folder, self.used_bytes = before
-            raise
+            paths = [self._write(name, content) for name, content in contents.items()]
+            yield paths
+        self._last = paths, before[0], self.used_bytes - before[1]
+
+    def take_back(self, path: Path) -> None:
+        """Undo the last upload, if it brought `path` or the files in it."""
+        brought, folder, size = self._last
+        files = list(path.iterdir()) if path.is_dir() else [path]
+        if any(new.samefile(file) for file in files[:1] for new in brought):
+            for file in {*brought, *files}:
+                file.unlink()
+            self.folder, self.used_bytes = folder, self.used_bytes - size
+            self._last = [], folder, 0
+
+    def gathered(self, paths: list[Path]) -> Path:
+        """A folder of just these files."""
+        (folder := self._new_folder() / f"{len(paths)} files").mkdir()
+        for path in paths:
+            (folder / path.name).hardlink_to(path)
+        return folder
 
     @contextmanager
     def making(self, name: str, content: bytes) -> Iterator[Path]:
         """Keep a file of the app's own making apart from the uploads, unless the block raises."""
         if self.used_bytes + len(content) > MOST_BYTES:
             raise too_large(name)
-        (path := self._new_folder() / name).write_bytes(content)
-        try:
+        with self._all_or_nothing():
+            (path := self._new_folder() / name).write_bytes(content)
+            self.used_bytes += len(content)
             yield path
+
+    @contextmanager
+    def _all_or_nothing(self) -> Iterator[None]:
+        before, folders = (self.folder, self.used_bytes), set(self.root.iterdir())
+        try:
+            yield
         except BaseException:
-            shutil.rmtree(path.parent)
+            for folder in set(self.root.iterdir()) - folders:
+                shutil.rmtree(folder)
+            self.folder, self.used_bytes = before
             raise
-        self.used_bytes += len(content)
 
     def close(self) -> None:
         shutil.rmtree(self.root, ignore_errors=True)

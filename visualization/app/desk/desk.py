@@ -209,12 +209,13 @@ def _kind(path: Path) -> str:
     if path.suffix.lower() in DOCUMENTS:
         data = read_document(path).data
         keys = data.keys() if isinstance(data, dict) else set()
-        if "scenario" in keys or "meters" in keys:
-            raise InputError(f"{path}: sweeps and impact studies run on the command line.")
+        if "scenario" in keys:
+            raise InputError(f"{path}: this is a sweep. Run it with tarifflab batch.")
         return "tariff" if "charges" in keys else "scenario"
     if path.suffix.lower() == ".json":
         with suppress(InputError):
-            if find_record(read_exact_text(path, tariffs.MOST_BYTES), str(path)) is not None:
+            text = read_exact_text(path, tariffs.MOST_BYTES)
+            if "ratestru" in text.lower() or find_record(text, str(path)) is not None:
                 return "tariff"
     return "series"
 

@@ -74,7 +74,8 @@ class Form:
             own, is_needed = properties[key], key in schema.get("required", ())
             if key in self.never:
                 continue
-            if not (key in value or is_needed or key in self.always or _is_price(key, value)):
+            is_given = value.get(key) is not None if is_nested(own) else key in value
+            if not (is_given or is_needed or key in self.always or _is_price(key, value)):
                 block["more"].append({"key": key, "label": label(key), "tip": tip(own)})
             elif is_nested(own):
                 given = value.get(key) or _blank(own)

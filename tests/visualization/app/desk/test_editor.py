@@ -43,7 +43,7 @@ def leaves(value, keys=()):
     ):
         for key, item in value.items() if isinstance(value, dict) else enumerate(value):
             yield from leaves(item, (*keys, key))
-    elif value != [] and keys != ("format",):
+    elif value not in ([], None) and keys != ("format",):
         yield keys
 
 

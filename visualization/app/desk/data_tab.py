@@ -1,6 +1,7 @@
 """The tab on which files are uploaded, and which says how they were read."""
 
 from functools import partial
+from pathlib import Path
 
 from ....environment.core.documents import Document, Fault
 from ....environment.files import ReadOptions
@@ -19,6 +20,8 @@ from .seat import Seat, at, desk_of, drop, form, notes, notice, opener, sit_down
 from .uploads import LIMIT
 
 MOST_NAMES = 500
+AFTERWARDS = "neighbourhood"
+"""What runs once the files of the open run are removed."""
 
 
 def data(visit: Visit) -> Data:
@@ -99,7 +102,8 @@ def _files(ui: Ui, shown: Data) -> Element:
             visit.look("Tariff")
 
     def remove(desk: Desk) -> None:
-        visit.forget_uploads()
+        if desk.uploads.holds(Path(visit.run.source)):
+            visit.open(AFTERWARDS)
         desk.close()
 
     tip = "A meter export, a scenario or a tariff. If it names files in subfolders, zip them all."

@@ -60,7 +60,7 @@ def at(visit: Visit, place: str, action: Callable[..., object]) -> Callable[...,
 
 
 def opener(visit: Visit) -> Callable[[Path], None]:
-    return lambda path: visit.open_upload(str(path))
+    return lambda path: visit.open(str(path))
 
 
 def worded(message: str) -> str:

@@ -2,6 +2,7 @@
 
 import errno
 import os
+import signal
 import socket
 import warnings
 from contextlib import suppress
@@ -62,5 +63,9 @@ def serve(source: str, listener: socket.socket) -> None:
     # The page opens files, so another site must not reach it under a name of its own.
     guarded = TrustedHostMiddleware(app, allowed_hosts=[HOST, "localhost"])
     config = uvicorn.Config(guarded, log_level="warning", timeout_graceful_shutdown=2)
+    # However it is stopped, it exits in order, so that visitors' uploads are removed.
+    for stop in (signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)):
+        if signal.getsignal(stop) is signal.SIG_DFL:
+            signal.signal(stop, signal.default_int_handler)
     with suppress(KeyboardInterrupt):
         uvicorn.Server(config).run([listener])

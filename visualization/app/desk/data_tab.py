@@ -108,7 +108,10 @@ def _files(ui: Ui, shown: Data) -> Element:
 
     tip = "A meter export, a scenario or a tariff. If it names files in subfolders, zip them all."
     more = f" and {len(names) - 8:,} more" if len(names) > 8 else ""
-    kept = "Only this browser sees them. They are removed a minute after you close its last page."
+    kept = (
+        "Archives count unpacked. Only this browser sees your files. "
+        "They are removed a minute after you close its last page."
+    )
     return panel(
         [text("Your files")],
         drop(ui, "Meter file or scenario", tip, take),
@@ -162,13 +165,13 @@ def _as_meter(ui: Ui, shown: Data, meter: Data) -> list[Element | None]:
         )
         for at, (title, figure) in enumerate(meter["charts"].items())
     ]
+    title = "The last reading that worked" if shown["form"]["waits"] else "How it was read"
     read = panel(
-        [text("The last reading that worked" if shown["form"]["waits"] else "How it was read")],
+        [text(title, "grows"), box("actions", *_uses(ui, shown, meter))],
+        notice(shown, "run"),
         notice({"notices": {"doubt": "\n".join(meter["doubts"])}}, "doubt"),
         Table(rows=meter["rows"], kind="facts"),
         notes(meter["notes"]),
-        box("actions", *_uses(ui, shown, meter)),
-        notice(shown, "run"),
     )
     return [read, box("pair", *charts)]
 

@@ -4,7 +4,7 @@
          @dragleave="over = false" @drop.prevent="upload($event.dataTransfer.files)">
     <input type="file" multiple :aria-label="spec.label" @change="upload($event.target.files)" ref="picker" />
     <b>{{ spec.label }}</b>
-    <span class="hint">{{ progress || `Drop or choose. Up to ${spec.limit} in all, unpacked.` }}</span>
+    <span class="hint">{{ progress || `Drop or choose, up to ${spec.limit} in all` }}</span>
   </label>
 </template>
 

@@ -18,13 +18,17 @@
             + {{ block.adds.noun }}
           </button>
         </template>
+        <select v-if="block.more.length" class="more" v-bind="more(block)" @change="pick(block, $event)">
+          <option value="">More…</option>
+          <option v-for="each in block.more" :key="each.key" :value="each.key" :title="each.tip">{{ each.label }}</option>
+        </select>
         <button v-if="block.up" :aria-label="`Move ${block.name} up`" data-tip="Moves it up." @click="act(block, 'up')">↑</button>
         <button v-if="block.down" :aria-label="`Move ${block.name} down`" data-tip="Moves it down." @click="act(block, 'down')">↓</button>
         <button v-if="block.removable" :aria-label="`Remove ${block.name}`" data-tip="Removes it." @click="act(block, 'remove')">×</button>
       </div>
       <p v-for="error in block.errors" class="error-text" role="alert">{{ error }}</p>
       <div v-if="!block.adds" class="cells">
-        <div v-for="field in block.fields" :key="id(field)" :class="['cell', { wrong: field.errors.length, long: field.value.length > 24 && field.control === 'text' }]">
+        <div v-for="field in block.fields" :key="id(field)" :class="['cell', width(field)]">
           <span class="name">
             {{ field.label }}
             <button v-if="field.removable" :aria-label="`Remove ${field.name}`" data-tip="Goes back to the default."
@@ -35,24 +39,26 @@
           </select>
           <textarea v-else-if="field.control === 'lines'" v-bind="about(field)" :value="shown(field)"
                     :rows="Math.min(shown(field).split('\n').length, 5)" @input="type(field, $event)" @change="set(field, $event)"></textarea>
-          <input v-else type="text" v-bind="about(field)" :value="shown(field)" @input="type(field, $event)" @change="set(field, $event)" />
+          <input v-else type="text" v-bind="about(field)" :list="field.label === 'timezone' || field.label === 'written in' ? `zones-${spec.name}` : null"
+                 :value="shown(field)" @input="type(field, $event)" @change="set(field, $event)" />
           <p v-for="error in field.errors" class="error-text" role="alert">{{ error }}</p>
         </div>
-        <div v-if="block.more.length" class="cell more">
-          <select :aria-label="`More settings of ${block.name || spec.name}`" data-tip="Adds a setting." @change="pick(block, $event)">
+        <div v-if="block.more.length && !block.title" class="cell last">
+          <select class="more" v-bind="more(block)" @change="pick(block, $event)">
             <option value="">More…</option>
             <option v-for="each in block.more" :key="each.key" :value="each.key" :title="each.tip">{{ each.label }}</option>
           </select>
         </div>
       </div>
     </div>
+    <datalist :id="`zones-${spec.name}`" v-once><option v-for="zone in zones" :value="zone"></option></datalist>
   </div>
 </template>
 
 <script>
 module.exports = {
   // What is being typed, so that an answer about another field does not wipe it.
-  data: () => ({ typed: {} }),
+  data: () => ({ typed: {}, zones: Intl.supportedValuesOf("timeZone") }),
   watch: {
     spec(now, before) {
       if (now.inputs === before.inputs) return;
@@ -67,6 +73,13 @@ module.exports = {
       "data-tip": field.tip,
       spellcheck: "false",
     }),
+    more(block) {
+      return { "aria-label": `More settings of ${block.name || this.spec.name}`, "data-tip": "Adds a setting." };
+    },
+    width(field) {
+      const length = Math.max(...field.value.split("\n").map((line) => line.length));
+      return length > 30 ? "long" : length > 13 || field.errors.length ? "double" : "";
+    },
     shown(field) {
       const own = this.typed[this.id(field)];
       return own ? own.text : field.value;

@@ -92,9 +92,10 @@ def left_out(tariff: Tariff) -> str:
         or any(charge.net_metering_coefficient for charge in drawn),
         "credit that lapses": bool(export.accounts) or export.scheme == "net_metering",
     }
-    parts = others + [what for what, applies in more.items() if applies]
-    omitted = f"It leaves out {listed(parts)}." if parts else "It leaves nothing out."
-    return f"The picture shows the price of a bill's first kWh. {omitted}"
+    charges = [f"the charge{'s' * (len(others) > 1)} {listed(others)}"] if others else []
+    parts = [what for what, applies in more.items() if applies] + charges
+    omitted = f"Left out: {'; '.join(parts)}." if parts else "Nothing is left out."
+    return f"The pictures show the listed price of a bill's first kWh. {omitted}"
 
 
 def _has_export_price(tariff: Tariff) -> bool:
@@ -107,7 +108,9 @@ def year_chart(prices: FloatArray, calendar: Calendar, currency: str) -> go.Figu
     grid[calendar.minute_of_day // step, calendar.day_index] = prices.round(6)
     for slot, day in np.argwhere(np.isnan(grid[:, 1:-1])):  # the hour that clocks skip
         grid[slot, day + 1] = grid[slot - 1, day + 1]
-    unit, low, high = _unit(currency), min(prices.min(), 0), max(prices.max(), 1e-9)
+    unit, low, high = _unit(currency), prices.min(), prices.max()
+    if high - low < 1e-9:  # one price, in the middle of its scale
+        low, high = low - (abs(low) or 1), high + (abs(low) or 1)
     heat = go.Heatmap(
         z=grid.tolist(),
         x=days.astype(str).tolist(),
@@ -115,7 +118,7 @@ def year_chart(prices: FloatArray, calendar: Calendar, currency: str) -> go.Figu
         dy=step / 60,
         zmin=low,
         zmax=high,
-        colorscale="Cividis",
+        colorscale=[[0, "#eef4f8"], [0.5, COLOURS[3]], [1, COLOURS[7]]],
         colorbar={"thickness": 10, "outlinewidth": 0, "title": {"text": unit, "side": "right"}},
         hovertemplate=f"%{{x|%a %e %b}}: %{{z}} {unit}<extra></extra>",
     )

@@ -117,7 +117,7 @@ def _rows(now: Bills, before: Bills | None, period: str) -> list[list[str]]:
             name or "Total",
             *(f"{each[name]:z,.2f}" if name in each else "–" for each in (new, old)),
         ]
-        change = round(new.get(name, 0) - old.get(name, 0), 2)
+        change = round(round(new.get(name, 0), 2) - round(old.get(name, 0), 2), 2)
         rows.append([*row, f"{change:+,.2f}" if change else ""] if before else row[:2])
     return rows
 

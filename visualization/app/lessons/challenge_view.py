@@ -1,0 +1,115 @@
+"""The challenge's sheet: the levers, the goals, and the attempts so far."""
+
+from functools import partial
+
+from ...charts.style import GREY, bars, colour
+from ...glossary import explain
+from ..elements import Element, Ui, box, panel, text
+from ..screen import Data, as_json, unbroken
+from ..widgets import Plot, Table
+from .challenge import GOALS, LEVERS, MOST_RISE, SETTING, TITLE, Attempt, Goal, percent
+from .course import TODAY, Course, levers
+from .parts import meanings, run_row
+
+# A goal's column among the attempts, and how it is measured.
+MEASURES = {
+    "Cost recovery": explain("Cost recovery"),
+    "Loading": "The feeder's peak, as a share of what the transformer can carry.",
+    "Highest rise": "Of a group's mean bill, against the same homes under today's fees.",
+}
+
+
+def data(course: Course) -> Data:
+    attempts, today = course.record.attempts, course.record.today
+    latest = attempts[max(attempts)] if attempts else None
+    rows = [_row(str(number), attempts[number]) for number in reversed(attempts)]
+    return {
+        "fees": course.fees,
+        "units": {label: control.unit for label, control in levers().items()},
+        "latest": latest,
+        "verdict": _verdict(attempts) if attempts else "",
+        "chart": _rises(latest) if latest else None,
+        "attempts": [*rows, _row(TODAY, today)] if today else [],
+    }
+
+
+def elements(ui: Ui, course: Course, shown: Data) -> list[Element | None]:
+    sliders = [
+        ui.field(
+            partial(course.set_fee, label),
+            label,
+            "slider",
+            shown["fees"][label],
+            unit=f" {shown['units'][label]}",
+            **lever._asdict(),
+        )
+        for label, lever in LEVERS.items()
+    ]
+    tip = "Run a year with these fees, and score it. It takes the place of your current run."
+    back = ui.button(TODAY, "replay", lambda: course.place.fees.clear(), tip="Put the fees back.")
+    run = run_row(ui, course, shown, course.attempt, True, tip, back)
+    latest = shown["latest"]
+    goals = map(_goal, GOALS, MEASURES.values(), latest.goals if latest else [None] * len(GOALS))
+    score = latest and text(shown["verdict"], "verdict " + ("met" if latest.is_won else "missed"))
+    chart = latest and panel(
+        [text("Change in each group's mean bill")], Plot(figure=shown["chart"])
+    )
+    columns = ["Attempt", *LEVERS, *MEASURES, "Misalignment", "Score"]
+    table = box("scrolls", Table(rows=[columns, *shown["attempts"]]), tip=meanings("Misalignment"))
+    return [
+        box("column", panel([text(TITLE)], text(SETTING, tip=meanings(SETTING)), *sliders, run)),
+        box("column", panel([text("The goals")], score, *goals), chart),
+        box("across attempts", panel([text("Your attempts")], table)) if latest else None,
+    ]
+
+
+def _goal(title: str, tip: str, goal: Goal | None) -> Element:
+    if not goal:
+        return box("goal", text("○", "mark"), text(title, "title"), tip=tip)
+    state = "met" if goal.is_met else "missed"
+    return box(
+        f"goal {state}",
+        text(_mark(goal), "mark"),
+        text(title, "title"),
+        text(goal.figure, "value"),
+        text(unbroken(f"{state.capitalize()}. {goal.margin}"), "hint"),
+        tip=tip,
+    )
+
+
+def _verdict(attempts: dict[int, Attempt]) -> str:
+    number = max(attempts)
+    latest = attempts[number]
+    said = f"Attempt {number} meets {latest.score} of {len(GOALS)} goals."
+    if not latest.is_won:
+        return said
+    best = min(each.misalignment for each in attempts.values() if each.is_won)
+    return f"{said} You have won. Can you win with a misalignment below {best:.1%}?"
+
+
+def _row(name: str, attempt: Attempt) -> list[str]:
+    return [
+        name,
+        *(f"{fee:g}" for fee in attempt.fees.values()),
+        *(f"{goal.figure} {_mark(goal)}" for goal in attempt.goals),
+        f"{attempt.misalignment:.1%}",
+        f"{attempt.score} of {len(GOALS)}",
+    ]
+
+
+def _mark(goal: Goal) -> str:
+    return "✓" if goal.is_met else "✗"
+
+
+def _rises(attempt: Attempt) -> str:
+    rises, limit = list(attempt.rises.values()), 100 * MOST_RISE
+    chart = bars("", "%", attempt.rises, {"": [100 * rise for rise in rises]})
+    chart.update_traces(
+        marker_color=[colour(int(rise > MOST_RISE)) for rise in rises],
+        text=[percent(rise, "+") for rise in rises],
+        textangle=0,
+        hoverinfo="x+text",
+    )
+    chart.add_hline(limit, line={"color": GREY, "dash": "dot", "width": 1.5}, layer="below")
+    low, high = min(0, 100 * min(rises)), max(limit, 100 * max(rises))
+    return as_json(chart.update_layout(showlegend=False, yaxis_range=[1.1 * low, 1.15 * high]))

@@ -31,9 +31,9 @@ def explain(flat: Run, nights: Run, subscription: Run) -> Iterator[str]:
         f"peak {PEAK.between(flat, subscription)}."
     )
     yield (
-        f"The transformer can carry {TRANSFORMER.words(flat, TRANSFORMER(flat, 1))}. The DSO first "
-        f"has to reinforce {_first_upgrade(flat)} on the flat fee, {_first_upgrade(nights)} with "
-        f"cheap nights, and {_first_upgrade(subscription)} with the subscription."
+        f"The old transformer can carry {TRANSFORMER.words(flat, TRANSFORMER(flat, 1))}. The DSO "
+        f"first has to reinforce {_first_upgrade(flat)} on the flat fee, {_first_upgrade(nights)} "
+        f"with cheap nights, and {_first_upgrade(subscription)} with the subscription."
     )
     yield _saving(flat, subscription)
 
@@ -48,16 +48,18 @@ def _saving(flat: Run, subscription: Run) -> str:
     )
     spared = UPGRADES(flat, last - 1) - UPGRADES(subscription, last - 1)
     if spared <= 0:
-        return f"{said} It pays no less for reinforcement in that year."
-    said += f" It pays {RESOURCE_COST.words(flat, spared)} less for reinforcement in that year."
+        return f"{said} The DSO pays no less for reinforcement in that year."
+    said += (
+        f" The DSO pays {RESOURCE_COST.words(flat, spared)} less for reinforcement in that year."
+    )
     if UPGRADES(subscription) >= UPGRADES(flat):
         return (
-            f"{said} But that saving ends with the run: it has called for as much by then, to be "
+            f"{said} But that saving ends with the run: as much is due by then, to be "
             f"paid from year {last + 1}. The upgrade is put off, not avoided."
         )
     loading = PEAK(subscription) / TRANSFORMER(subscription)
     return (
-        f"{said} That saving lasts only until its own upgrade falls due: its peak is already at "
+        f"{said} That saving lasts only until the upgrade falls due: the peak is already at "
         f"{loading:.0%} of what the transformer can carry."
     )
 

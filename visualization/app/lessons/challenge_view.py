@@ -51,9 +51,7 @@ def elements(ui: Ui, course: Course, shown: Data) -> list[Element | None]:
     latest = shown["latest"]
     goals = map(_goal, GOALS, MEASURES.values(), latest.goals if latest else [None] * len(GOALS))
     score = latest and text(shown["verdict"], "verdict " + ("met" if latest.is_won else "missed"))
-    chart = latest and panel(
-        [text("Change in each group's mean bill")], Plot(figure=shown["chart"])
-    )
+    chart = latest and panel([text("Change in each group's bill")], Plot(figure=shown["chart"]))
     columns = ["Attempt", *LEVERS, *MEASURES, "Misalignment", "Score"]
     table = box("scrolls", Table(rows=[columns, *shown["attempts"]]), tip=meanings("Misalignment"))
     return [

@@ -8,7 +8,7 @@ from .readings import CONSUMER_BILL, DIRECTIONS, PEAK, direction, only_if
 from .trials import Trial
 
 BALANCE = Figure("DSO's balance", "¤", "dso_balance")
-PRICE = Figure("Price", "¤/kWh", "", 2)
+PRICE = Figure("Price", "¤", "", 2)
 
 
 def judge(passive: Run, fuzzy: Run, planning: Run, sunny: Run) -> str:
@@ -26,9 +26,7 @@ def explain(passive: Run, fuzzy: Run, planning: Run, sunny: Run) -> Iterator[str
     yield (
         f"Before any battery moves, a kWh costs {PRICE.words(passive, buy)} on average in the "
         f"day's busy hours, and earns {PRICE.words(passive, sell)} in its quiet ones."
-        + only_if(
-            buy < sell, "So it pays to charge when the grid is busy, and to sell when it is not."
-        )
+        + only_if(buy < sell, "So it pays to charge just when the grid is busy.")
     )
     yield (
         "Fuzzy rules do not seek the lowest bill: they read the gap between the buy and the sell "
@@ -37,10 +35,9 @@ def explain(passive: Run, fuzzy: Run, planning: Run, sunny: Run) -> Iterator[str
     )
     breaks_even = not any(map(BALANCE, (passive, fuzzy, planning, sunny)))
     yield (
-        "The DSO breaks even in every run. "
-        * breaks_even
-        + "When the owners add PV, its cost falls on fewer kWh, and the bill of the other homes "
-        f"{CONSUMER_BILL.between(fuzzy, sunny)}."
+        "When the owners add PV, the grid's cost is spread over fewer kWh, and the bill of the "
+        f"other homes {CONSUMER_BILL.between(fuzzy, sunny)}."
+        + only_if(breaks_even, "The DSO breaks even in every run.")
     )
 
 

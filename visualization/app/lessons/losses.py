@@ -28,8 +28,7 @@ def explain(before: Run, with_pv: Run, imports: Run, intervals: Run, battery: Ru
     both_gain = all(own(imports) < own(before) for own in (OF_C, OF_D))
     yield (
         f"Shared by imports, the same losses put {OF_C.words(imports)} on C and "
-        f"{OF_D.words(imports)} on D."
-        + only_if(both_gain, "Both are better off than without the PV.")
+        f"{OF_D.words(imports)} on D." + only_if(both_gain, "Both are better off than before.")
     )
     yield (
         f"Shared by net demand in each interval, they put {OF_C.words(intervals)} on C and "

@@ -24,8 +24,8 @@ def explain(alone: Run, trading: Run, planned: Run) -> Iterator[str]:
     )
     yield (
         "Alone, each pays for its own peak, which need not be the link's. With a market, the "
-        f"local price says when the link is full, and the shared peak {PEAK.between(alone, trading)}"
-        f". The planner's is {PEAK.words(planned)}."
+        f"local price says when the link is full, and the shared peak "
+        f"{PEAK.between(alone, trading)}. The planner's is {PEAK.words(planned)}."
     )
     if VEHICLES_PEAK(trading) > VEHICLES_PEAK(alone) and PEAK(trading) < PEAK(alone):
         yield (
@@ -35,9 +35,7 @@ def explain(alone: Run, trading: Run, planned: Run) -> Iterator[str]:
     needs_buyers = COMPANY_PV(alone) == 0 < COMPANY_PV(trading)
     yield (
         f"The company's PV {COMPANY_PV.between(alone, trading)}."
-        + only_if(
-            needs_buyers, "It uses nothing itself, and builds only once it can sell next door."
-        )
+        + only_if(needs_buyers, "It uses nothing, and builds only once it can sell next door.")
     )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ..experiment import Run
 from .lesson import Figure, Lesson
-from .readings import BATTERIES, CONSUMER_BILL, OWNERS, PARTS, PV, RESOURCE_COST, part
+from .readings import BATTERIES, CONSUMER_BILL, OWNERS, PARTS, PV, RESOURCE_COST, only_if, part
 from .trials import Trial
 
 FEE = Figure("Volumetric fee", "¤/kWh", "volumetric_per_kwh", 4)
@@ -39,11 +39,10 @@ def explain(per_kwh: Run, per_kw: Run, fixed: Run, late: Run) -> Iterator[str]:
         f"Nobody can avoid a fixed fee. Under it, their bill {CONSUMER_BILL.over(fixed)}. If it "
         f"comes only in period {REFORM_AFTER + 1}, the bill ends at {CONSUMER_BILL.words(late)}."
     )
-    less = PV(fixed) < PV(per_kwh)
     yield (
-        ("A fixed fee also takes away a reason to buy PV. " if less else "")
-        + f"From the fee per kWh to the fixed fee, PV {PV.between(per_kwh, fixed)}, and the last "
+        f"From the fee per kWh to the fixed fee, PV {PV.between(per_kwh, fixed)}, and the last "
         f"year's resource cost {RESOURCE_COST.between(per_kwh, fixed)}."
+        + only_if(PV(fixed) < PV(per_kwh), "Avoiding the fee was a reason to buy PV.")
     )
 
 

@@ -39,7 +39,7 @@ def test_a_lessons_runs_are_the_visitors_own_with_their_seed(arrive):
     do(course, course.predict, "It rises")
     assert do(course, course.run_lesson)["debrief"].seed == 7
     assert (run.case, run.model.seed, run.periods_done) == ("SC3", 7, 1)
-    assert "No PV" in run.result().cases
+    assert len(run.result().cases) == 2
     assert do(course, course.set_seed, "-1")["seed"] == 7
     assert "not a whole number" in course.visit.message
     assert not do(course, course.set_seed, "8")["debrief"]

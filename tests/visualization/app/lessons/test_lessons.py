@@ -69,8 +69,7 @@ def test_a_late_reform_is_a_policy_in_mid_run(runs_of):
 @pytest.mark.parametrize(
     ("key", "one", "other", "claim"),
     [
-        ("spiral", "Per kWh", "Per kW", "owners avoid this fee too"),
-        ("spiral", "Per kWh", "Fixed", "takes away a reason to buy PV"),
+        ("spiral", "Per kWh", "Fixed", "a reason to buy PV"),
         ("losses", "No PV", "PV", "all the losses go to D"),
         ("losses", "PV, by imports", "PV, by interval", "Both are better off"),
         ("losses", "PV, by imports", "PV, by interval", "C is paid"),
@@ -101,11 +100,18 @@ def test_the_answer_follows_the_runs(runs_of, key, one, other):
     assert told(key, runs)[0] != told(key, runs | {one: runs[other], other: runs[one]})[0]
 
 
+@pytest.mark.parametrize(("kwh", "is_said"), [(0, False), (1000, True)])
+def test_batteries_are_blamed_only_if_a_fee_per_kw_brings_more(runs_of, kwh, is_said):
+    runs = runs_of("spiral")
+    _, said = told("spiral", runs | {"Per kW": with_periods(runs["Per kW"], battery_kwh=kwh)})
+    assert ("owners avoid this fee too" in said) == is_said
+
+
 @pytest.mark.parametrize(
     ("upgrades", "said"),
     [
         ([0, 0, 500], "to be paid from year 4. The upgrade is put off, not avoided"),
-        ([0, 0, 0], "its peak is already at 95%"),
+        ([0, 0, 0], "the peak is already at 95%"),
         ([0, 500, 500], "no less for reinforcement"),
     ],
 )

@@ -189,7 +189,8 @@ class Desk:
             if not self._pages and "uploads" in vars(self):
                 self._timer = Timer(GRACE_SECONDS, self._close_if_left)
                 self._timer.daemon = True
-                self._timer.start()
+                with suppress(RuntimeError):  # Python is exiting, which closes every desk
+                    self._timer.start()
 
     def _close_if_left(self) -> None:
         with self.lock:

@@ -68,7 +68,7 @@ def _prices(tariff: Tariff, home: Home, seat: Seat) -> Data:
     prices, dates = pictures.listed_prices(tariff, calendar), np.unique(calendar.dates)
     days = pd.DatetimeIndex(dates)
     # At first an ordinary working day: the second Wednesday.
-    first = int(np.flatnonzero(days.weekday == 2)[:2].max(initial=0))
+    first = int(np.flatnonzero(days.day_of_week == 2)[:2].max(initial=0))
     day = first if seat.day is None else min(max(seat.day, 0), len(days) - 1)
     return {
         "year": as_json(pictures.year_chart(prices["Import"], calendar, tariff.currency)),

@@ -52,7 +52,7 @@ def _scenario(visit: Visit) -> Data:
 def _form(desk: Desk, file: MeterFile) -> Data:
     checked = Document(file.options, "").checked(ReadOptions)
     faults = checked if isinstance(checked, list) else []
-    faults += [Fault((key,), "", "Answer here.") for key in asked_for(file.question)]
+    faults += [Fault((key,), "", "Answer here.") for key in asked_for(file.question)[:1]]
     return {
         "name": file.path.name,
         "question": worded(file.question),

@@ -1,5 +1,6 @@
 """What one visitor has brought and edited. Whatever raises `InputError` leaves it as it was."""
 
+import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -162,17 +163,19 @@ class Desk:
 
     # Runs
 
-    def run_as(self, name: str, scenario: dict[str, Any], run: Opener) -> None:
+    def run_as(self, name: str, scenario: dict[str, Any], run: Opener) -> Path:
         with self.uploads.making(f"{name}.yaml", to_yaml(scenario).encode()) as path:
-            run(path)
+            try:
+                run(path)
+            except InputError as error:  # the visitor has never seen that file's lines
+                place = rf"^{re.escape(str(path))}(:\d+)?: "
+                raise InputError(*(re.sub(place, "", each) for each in error.problems)) from None
+        return path
 
     def run_anew(self, run: Opener) -> None:
         """The uploaded scenario, with its meter file read as the form says."""
         if self.meter and (path := self.meter.scenario):
-            with self.uploads.making(
-                path.name, to_yaml(runs.read_anew(self.meter)).encode()
-            ) as new:
-                run(new)
+            new = self.run_as(path.stem, runs.read_anew(self.meter), run)
             self.scenario, self.meter = new, replace(self.meter, scenario=new)
 
     # The end of the visit

@@ -17,6 +17,7 @@ _SWITCHES = {
 _KEYS = [*ReadOptions.model_fields, "customer", "pv", "pv_kwp", "system_load", "submeter"]
 _FLAG = re.compile(r"(?<![\w-])(--[a-z]+(?:-[a-z]+)*)(?: (?:ZONE|UNIT|NAME|CHAR|FILE|KWP|N)\b)?")
 _ELSEWHERE = re.compile(r" \(in (?:a scenario|Python), `[\w.]+`\)")
+_ANSWER = re.compile(r"” (UTC|fill|zero|start|end|[kM]?Wh?|(?:im|ex)port-positive|\d+)\b")
 _EITHER = re.compile(r"(--day-first|--cumulative) (?:or|and) (?:--month-first|--per-interval)")
 
 
@@ -44,6 +45,7 @@ def for_the_form(message: str) -> str:
 
     message = _EITHER.sub(lambda found: f"“{label(_BY_FLAG[found[1]])}”", message)
     message = _FLAG.sub(field, _ELSEWHERE.sub("", message))
+    message = _ANSWER.sub(r"” to \1", message).replace("UTC “", "UTC and “")
     return message.replace("Pass “", "Set “").replace("pass “", "set “")
 
 

@@ -14,6 +14,8 @@ from ...markets.network.fees import STANDARD_FEES
 from ...markets.network.losses import LOSS_RULES
 from ...markets.tariffs.money import symbol
 from ...scenarios.schema.scenario import Scenario
+from ..glossary import explain, setting, terms_in
+from .memory.recipe import is_turnable
 
 SCHEMES = ("none", "net_billing", "net_metering", "buy_all_sell_all")
 NO_MARKET = "none"
@@ -39,12 +41,27 @@ class Control:
     """A choice's values, and what they are called."""
     maximum: float = 100
     step: float = 5
+    key: str = field(default="", kw_only=True)
+    """The setting whose description is its tooltip."""
+    terms: tuple[str, ...] = field(default=(), kw_only=True)
+    """The glossary's entries that go before that."""
+
+    @property
+    def tip(self) -> str:
+        lines = [f"{term}: {explain(term)}" for term in self.terms]
+        return "\n".join([*lines, f"{self.key}: {setting(Scenario, self.key)}"])
+
+    @property
+    def reading(self) -> str:
+        if self.options:
+            return self.options.get(self.value, "mixed").lower()
+        value = self.value if isinstance(self.value, str) else f"{self.value:,g}"
+        return f"{value} {self.unit}".strip().replace(" %", "%")
 
     def in_words(self) -> str:
         """Such as "the export price to 0.04 €/kWh"."""
         name = self.label if self.label[:2].isupper() else self.label[0].lower() + self.label[1:]
-        value = self.options[self.value].lower() if self.options else f"{self.value:,g} {self.unit}"
-        return f"the {name} to {value.strip().replace(' %', '%')}"
+        return f"the {name} to {self.reading}"
 
     def parsed(self, value: Any) -> Any:
         """What was typed or dragged, as the scenario needs it."""
@@ -91,6 +108,8 @@ def _shares(rules: Scenario) -> Iterator[Control]:
             round(100 * share, 1),
             lambda percent, name=name: {"dso.shares": rebalanced(shares, name, percent / 100)},
             "%",
+            key="dso.shares",
+            terms=tuple(terms_in(f"{name} fee")),
         )
 
 
@@ -109,6 +128,7 @@ def _prices(rules: Scenario) -> Iterator[Control]:
                 price,
                 _at(f"tariff.charges.{position}.{key}"),
                 "/".join(filter(None, (symbol(rules.tariff.currency), unit, per))),
+                key=f"tariff.charges.{key}",
             )
 
 
@@ -120,15 +140,28 @@ def _trade(rules: Scenario) -> Iterator[Control]:
         price = {"per_kwh": export.per_kwh or 0} if is_paid else {}
         return {"tariff.export": {"scheme": name, "by": export.by, **price}}
 
-    yield Control("Export scheme", "choice", export.scheme, scheme, options=_named(*SCHEMES))
+    yield Control(
+        "Export scheme",
+        "choice",
+        export.scheme,
+        scheme,
+        options=_named(*SCHEMES),
+        key="tariff.export.scheme",
+    )
     if export.per_kwh is not None:
         written = export.model_dump(mode="json", by_alias=True, exclude_unset=True)
+        # Where they are few, the terms go with the price, which may outlive the policy behind them.
+        is_short = is_turnable("tariff.export", written)
         yield Control(
             "Export price",
             "number",
             export.per_kwh,
-            lambda price: {"tariff.export": written | {"per_kwh": price}},
+            (lambda price: {"tariff.export": written | {"per_kwh": price}})
+            if is_short
+            else _at("tariff.export.per_kwh"),
             f"{symbol(rules.tariff.currency)}/kWh",
+            key="tariff.export.per_kwh",
+            terms=("Export",),
         )
     terms = market.model_dump(mode="json") if market else {}
     yield Control(
@@ -137,6 +170,8 @@ def _trade(rules: Scenario) -> Iterator[Control]:
         market.mechanism if market else NO_MARKET,
         lambda name: {"market": None if name == NO_MARKET else terms | {"mechanism": name}},
         options=_named(NO_MARKET, *sorted(MECHANISMS)),
+        key="market.mechanism",
+        terms=("Local market",),
     )
     if market:
         yield Control(
@@ -145,6 +180,7 @@ def _trade(rules: Scenario) -> Iterator[Control]:
             round(100 * market.network_fees_due, 1),
             lambda percent: {"market": terms | {"network_fees_due": percent / 100}},
             "%",
+            key="market.network_fees_due",
         )
 
 
@@ -152,21 +188,48 @@ def _investment(rules: Scenario) -> Iterator[Control]:
     investors = [group for group in rules.customers.values() if group.invests]
     pv, battery, unit = rules.technology.pv, rules.technology.battery, symbol(rules.tariff.currency)
     if any(group.pv.cost_per_kwp_year is None for group in investors):
-        change = _at("technology.pv.price_per_kwp")
-        yield Control("PV price", "number", pv.price_per_kwp, change, f"{unit}/kWp")
+        key = "technology.pv.price_per_kwp"
+        yield Control(
+            "PV price",
+            "number",
+            pv.price_per_kwp,
+            _at(key),
+            f"{unit}/kWp",
+            key=key,
+            terms=("PV", "kWp"),
+        )
     if any(group.battery.cost_per_kwh_year is None for group in investors):
-        change = _at("technology.battery.price_per_kwh")
-        yield Control("Battery price", "number", battery.price_per_kwh, change, f"{unit}/kWh")
+        key = "technology.battery.price_per_kwh"
+        yield Control(
+            "Battery price", "number", battery.price_per_kwh, _at(key), f"{unit}/kWh", key=key
+        )
     is_joint = rules.dso.rule in LEADING_RULES or (rules.market and rules.market.is_equilibrium)
     if investors and not is_joint:
         for name, key, most, step in ADOPTION[rules.adoption.model]:
-            value, change = getattr(rules.adoption, key), _at(f"adoption.{key}")
-            yield Control(name, "slider", value, change, maximum=max(most, value), step=step)
+            value, key = getattr(rules.adoption, key), f"adoption.{key}"
+            yield Control(
+                name,
+                "slider",
+                value,
+                _at(key),
+                maximum=max(most, value),
+                step=step,
+                key=key,
+                terms=("Adoption",),
+            )
 
 
 def _model(rules: Scenario) -> Iterator[Control]:
     names = {str(name): rule.title for name, rule in LOSS_RULES.items()}
-    yield Control("Loss rule", "choice", rules.losses.rule, _at("losses.rule"), options=names)
+    yield Control(
+        "Loss rule",
+        "choice",
+        rules.losses.rule,
+        _at("losses.rule"),
+        options=names,
+        key="losses.rule",
+        terms=("Loss rule",),
+    )
     owners = {
         name: group.controller
         for name, group in rules.customers.items()
@@ -181,9 +244,10 @@ def _model(rules: Scenario) -> Iterator[Control]:
             used.pop() if len(used) == 1 else "",
             lambda controller: {f"customers.{name}.controller": controller for name in owners},
             options=_named(OPTIMISING, *CONTROLLERS),
+            key="customers.controller",
         )
     # As text: JavaScript would round a long seed.
-    yield Control("Seed", "number", str(rules.seed), _at("seed"))
+    yield Control("Seed", "number", str(rules.seed), _at("seed"), key="seed")
 
 
 def _at(key: str) -> Callable[[Any], dict[str, Any]]:

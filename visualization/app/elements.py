@@ -44,8 +44,12 @@ class Ui:
         enabled: bool = True,
         style: str = "",
         tip: str = "",
+        key: str = "",
     ) -> Element:
         """`icon` is a name from Material Design Icons. The style "lead" makes it stand out."""
+        attributes = _tipped(f"{tip} Key: {key}" if key else tip)
+        attributes |= {"aria-keyshortcuts": key} if key else {}
+        attributes |= {"aria-current": "true"} if style == "open" else {}
         return solara.Button(
             label,
             on_click=lambda: self.visit.ask(action),
@@ -53,7 +57,7 @@ class Ui:
             disabled=not enabled,
             text=True,
             classes=[style],
-            attributes=_tipped(tip),
+            attributes=attributes,
         )
 
     def choice(
@@ -87,9 +91,11 @@ class Ui:
         return lambda value: setattr(self.visit.state(kind), name, parse(value))
 
 
-def box(classes: str, *children: Element | None, tip: str = "") -> Element:
+def box(classes: str, *children: Element | None, tip: str = "", **attributes: str) -> Element:
     shown = [child for child in children if child]
-    return ipyvuetify.Html(tag="div", class_=classes, children=shown, attributes=_tipped(tip))
+    return ipyvuetify.Html(
+        tag="div", class_=classes, children=shown, attributes=_tipped(tip) | attributes
+    )
 
 
 def text(words: str, classes: str = "", tip: str = "") -> Element:

@@ -1,15 +1,9 @@
-"""One visitor's run: its model, the changes made to it, and the run that it is compared with."""
+"""One visitor's run: its model, the changes made to it, and the runs that it is compared with."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
-from io import BytesIO
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
-from zipfile import ZIP_DEFLATED, ZipFile
-
-import pandas as pd
 
 from ...agents.settings.rules import Rules
 from ...environment.core.errors import InputError
@@ -17,26 +11,15 @@ from ...scenarios.model.population import Census
 from ...scenarios.model.simulation import Simulation
 from ...scenarios.results.result import Result
 from ...scenarios.runs.cases import final_tables
-from ...scenarios.runs.running import combined
-from ...scenarios.schema.overrides import differences
 from ...scenarios.schema.scenario import Scenario
-from ..report.run import html_report
 from ..report.section import listed
 from .classroom import classroom_size
 from .controls import Control, controls
+from .memory.recipe import Change, Recipe, merged
+from .pins import THIS_RUN, Pins, Run, archive, compared
 from .stage.deliberation import AGENTS
 
-THIS_RUN, PINNED = "this run", "pinned"
-
-
-@dataclass(frozen=True, eq=False)
-class Run:
-    """The periods that a model has completed."""
-
-    scenario: Scenario
-    """It gives these tables when it is run."""
-    tables: dict[str, pd.DataFrame]
-    notes: list[str]
+NO_RESULT = "There is no result yet. Run a period first."
 
 
 class Experiment:
@@ -44,33 +27,44 @@ class Experiment:
 
     model: Simulation
 
-    def __init__(self, source: str) -> None:
-        self.pinned: Run | None = None
+    def __init__(
+        self,
+        source: str,
+        case: str | None = None,
+        full_size: bool = False,
+        settings: dict[str, Any] | None = None,
+    ) -> None:
+        self._pins: dict[str, Pins] = defaultdict(Pins)
+        self._last_turned = ""
         self.grandfather = False
         """Whether owners keep their tariff when it changes in the middle of a run."""
         self._census = Census()
         self.source = ""
-        self.open(source)
+        self.open(source, case, full_size, settings)
 
     # Choosing what to run
 
-    def open(self, source: str, case: str | None = None, full_size: bool = False) -> None:
-        """Start a case of a bundled scenario or a file, as it is written. By default the first."""
+    def open(
+        self,
+        source: str,
+        case: str | None = None,
+        full_size: bool = False,
+        settings: dict[str, Any] | None = None,
+    ) -> None:
+        """Start a case of a bundled scenario or a file, by default the first, with overrides."""
         scenario = Scenario.load(source)
         case = case or scenario.case_names[0]
         whole = scenario.case(case)
         if not whole.wholesale.is_stated:  # or turning the energy price would move the yardstick
             price = whole.priced_wholesale().stand_in_per_kwh
             whole = whole.updated({"wholesale.stand_in_per_kwh": price})
-        self._start(whole if full_size else classroom_size(whole))
-        if source != self.source:
-            self.pinned = None
+        self._start(whole if full_size else classroom_size(whole), settings or {})
         self.source, self.scenario, self.case, self.whole = source, scenario, case, whole
         self.full_size = full_size
 
     def reset(self) -> None:
         """Go back to the start, with the controls as they stand."""
-        self._start(self._next_opening())
+        self._start(self._base, self._next_run()[0])
 
     def set(self, label: str, value: Any) -> None:
         """Turn a control. In mid-run, a rule changes from the next period; all else starts anew."""
@@ -78,12 +72,21 @@ class Experiment:
         try:
             overrides = control.overrides(control.parsed(value))
             if self.takes_policies and all(map(_is_rule, overrides)):
-                self._propose(overrides)
+                self.propose(overrides)
             else:
-                self._start(self._next_opening().updated(overrides))
+                self._start(self._base, merged(self._next_run()[0], overrides))
+            self._last_turned = label
         except InputError as error:
             causes = " ".join(problem.removeprefix("overrides: ") for problem in error.problems)
             raise InputError(f"{label} stays as it was. {causes}") from None
+
+    def propose(self, overrides: dict[str, Any]) -> None:
+        """Changes wait for the next step, so that several make one policy."""
+        proposal = merged(self._proposal, overrides)
+        self._proposed = _rules_in(self._with_proposal(proposal), self.next_period)
+        self._proposal, self._changes = proposal, merged(self._changes, overrides)
+        if not (self.turned or self.can_grandfather):
+            self._withdraw()
 
     def control(self, label: str) -> Control:
         if not (control := _by_label(self.rules).get(label)):
@@ -124,19 +127,12 @@ class Experiment:
     @property
     def rules(self) -> Scenario:
         """What the controls show: the rules of the next period, or else of the next run."""
-        return (self._proposed or self._coming()) if self.takes_policies else self._next_opening()
+        return (self._proposed or self._coming()) if self.takes_policies else self._next_run()[1]
 
     @property
     def turned(self) -> list[Control]:
         """The controls whose new values are not in force yet."""
-        if not self._proposed:
-            return []
-        before = _by_label(self._coming())
-        return [
-            control
-            for label, control in _by_label(self._proposed).items()
-            if label not in before or control.value != before[label].value
-        ]
+        return _moved(self._coming(), self._proposed) if self._proposed else []
 
     # Results
 
@@ -144,25 +140,48 @@ class Experiment:
         done = self.periods_done
         if done and not self.halted and (not self._run or self._run.scenario.periods != done):
             scenario = self.model.case.updated({"periods": done})
-            self._run = Run(scenario, final_tables(self.model), list(self.model.notes))
+            changes = [change for change in self._enacted if change.period <= done]
+            recipe = self.recipe.model_copy(update={"changes": changes, "events": 0})
+            turned = [control.in_words() for control in _moved(self._base, self._opening)]
+            tables, notes = final_tables(self.model), list(self.model.notes)
+            self._run = Run(scenario, tables, notes, recipe, turned)
         return self._run
 
-    def pin(self) -> None:
-        """Keep the periods completed so far, to compare later runs with."""
-        self.pinned = self._needed()
+    @property
+    def recipe(self) -> Recipe:
+        """What it takes to get here again, with the changes that still wait."""
+        return Recipe(
+            case=self.case if self.scenario.cases else None,
+            full_size=self.full_size,
+            set=self._settings,
+            changes=[*self._enacted, *([self._change()] if self._proposal else [])],
+            periods=self.periods_done,
+            events=self._events,
+        )
 
-    def unpin(self) -> None:
-        self.pinned = None
+    @property
+    def pins(self) -> Pins:
+        """Those of this scenario. Another's wait until it is opened again."""
+        return self._pins[self.source]
+
+    def pin(self, name: str | None = None) -> None:
+        """Keep the periods completed so far, to compare other runs with."""
+        if not (run := self.completed()):
+            raise InputError(NO_RESULT)
+        self.pins.add(name or self.pins.free_name(self._nickname()), run)
+
+    def unpin(self, name: str) -> None:
+        self.pins.pop(name, None)
+
+    def runs(self) -> dict[str, Run]:
+        """The pins, then this run if it has completed a period."""
+        return self.pins | ({THIS_RUN: run} if (run := self.completed()) else {})
 
     def result(self) -> Result:
-        """This run and the pinned one, as two cases of a scenario."""
-        this = self._needed()
-        runs = ({PINNED: self.pinned} if self.pinned else {}) | {THIS_RUN: this}
-        written = _written(this.scenario)
-        cases = {name: differences(written, _written(run.scenario)) for name, run in runs.items()}
-        notes = {note: None for run in runs.values() for note in run.notes}
-        tables = {name: run.tables for name, run in runs.items()}
-        return combined(Scenario.model_validate(written | {"cases": cases}), tables, list(notes))
+        """The pins and this run, as the cases of a scenario."""
+        if not (runs := self.runs()):
+            raise InputError(NO_RESULT)
+        return compared(runs)
 
     def scenario_file(self) -> bytes:
         """The scenario that replays this run, with the changes made along the way."""
@@ -170,43 +189,35 @@ class Experiment:
 
     def result_archive(self) -> bytes:
         """The folder that `tarifflab run` writes, zipped."""
-        result, archive = self.result(), BytesIO()
-        with TemporaryDirectory() as parent, ZipFile(archive, "w", ZIP_DEFLATED) as zipped:
-            folder = Path(parent, "results")
-            result.save(folder, pages={"report.html": html_report(result)})
-            for path in sorted(folder.iterdir()):
-                zipped.write(path, path.name)
-        return archive.getvalue()
+        return archive(self.result())
 
     def close(self) -> None:
         self.model.close()
 
-    def _start(self, opening: Scenario) -> None:
+    def _start(self, base: Scenario, settings: dict[str, Any]) -> None:
+        opening = base.updated(settings) if settings else base
         model = Simulation(opening, AGENTS, census=self._census)
         if self.source:
             self.close()
-        self.model, self._opening, self.halted = model, opening, False
+        self.model, self.halted, self._events = model, False, 0
+        self._base, self._settings, self._opening = base, settings, opening
         self._run: Run | None = None
         self._changes: dict[str, Any] = {}
         """All that was changed since the run started."""
+        self._enacted: list[Change] = []
         self._withdraw()
 
-    def _next_opening(self) -> Scenario:
-        # A change may have rested on one of the scenario's own policies.
-        with suppress(InputError):
-            return self._opening.updated(self._changes) if self._changes else self._opening
-        return self._opening
+    def _next_run(self) -> tuple[dict[str, Any], Scenario]:
+        """The settings with the controls as they stand, and the rules that those give."""
+        if self._changes:
+            # A change may have rested on one of the scenario's own policies.
+            with suppress(InputError):
+                settings = merged(self._settings, self._changes)
+                return settings, self._base.updated(settings)
+        return self._settings, self._opening
 
     def _coming(self) -> Scenario:
         return _rules_in(self.model.case, self.next_period)
-
-    def _propose(self, overrides: dict[str, Any]) -> None:
-        """Changes wait for the next step, so that several make one policy."""
-        proposal = self._proposal | overrides
-        self._proposed = _rules_in(self._with_proposal(proposal), self.next_period)
-        self._proposal, self._changes = proposal, self._changes | overrides
-        if not (self.turned or self.can_grandfather):
-            self._withdraw()
 
     def _withdraw(self) -> None:
         self._proposal: dict[str, Any] = {}
@@ -228,21 +239,40 @@ class Experiment:
         if not self.can_step:
             return
         if self._proposal and self.periods_done == self.model.period:
-            spared = self.grandfather and self.can_grandfather
-            self.model.add_policy(self._proposal, self._announcement(), spared)
+            change = self._change()
+            self.model.add_policy(change.set, self._announcement(), change.grandfather)
+            self._enacted.append(change)
             self._withdraw()
-        self.halted = True
+        self.halted, done = True, self.periods_done
         advance()
         self.halted = False
+        self._events = self._events + 1 if self.periods_done == done else 0
 
     def _announcement(self) -> str:
         moves = [control.in_words() for control in self.turned]
         return f"The regulator sets {listed(moves)}" if moves else "The rules change"
 
-    def _needed(self) -> Run:
-        if not (run := self.completed()):
-            raise InputError("There is no result yet. Run a period first.")
-        return run
+    def _change(self) -> Change:
+        spared = self.grandfather and self.can_grandfather
+        return Change(period=self.next_period, set=self._proposal, grandfather=spared)
+
+    def _nickname(self) -> str:
+        """The control that was turned last, or else the case."""
+        rules = _rules_in(self.model.case, self.periods_done) if self._enacted else self._opening
+        before = self._opening if self._enacted else self._base
+        moved = _moved(before, rules)
+        for control in sorted(moved, key=lambda control: control.label != self._last_turned):
+            return f"{control.label} {control.reading}"
+        return self.case if self.scenario.cases else "as written"
+
+
+def _moved(before: Scenario, after: Scenario) -> list[Control]:
+    old = _by_label(before)
+    return [
+        control
+        for label, control in _by_label(after).items()
+        if label not in old or control.value != old[label].value
+    ]
 
 
 def _rules_in(case: Scenario, period: int) -> Scenario:
@@ -256,7 +286,3 @@ def _by_label(rules: Scenario) -> dict[str, Control]:
 
 def _is_rule(key: str) -> bool:
     return key.partition(".")[0] in Rules.model_fields
-
-
-def _written(scenario: Scenario) -> dict[str, Any]:
-    return scenario.model_dump(mode="json", by_alias=True)

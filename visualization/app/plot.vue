@@ -1,6 +1,6 @@
 <!-- A Plotly figure that fills its box. Clicking a point with `customdata` sends that. -->
 <template>
-  <div class="plot"><div ref="canvas"></div></div>
+  <div class="plot" role="img" :aria-label="label || 'Chart'"><div ref="canvas"></div></div>
 </template>
 
 <script>

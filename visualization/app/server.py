@@ -8,6 +8,7 @@ import warnings
 from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 from ...environment.core.errors import InputError
 from . import SOURCE_VARIABLE
@@ -61,7 +62,7 @@ def serve(source: str, listener: socket.socket) -> None:
     from starlette.middleware.trustedhost import TrustedHostMiddleware
 
     # The page opens files, so another site must not reach it under a name of its own.
-    guarded = TrustedHostMiddleware(app, allowed_hosts=[HOST, "localhost"])
+    guarded = TrustedHostMiddleware(_for_own_pages(app), allowed_hosts=[HOST, "localhost"])
     config = uvicorn.Config(guarded, log_level="warning", timeout_graceful_shutdown=2)
     # However it is stopped, it exits in order, so that visitors' uploads are removed.
     for stop in (signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)):
@@ -69,3 +70,17 @@ def serve(source: str, listener: socket.socket) -> None:
             signal.signal(stop, signal.default_int_handler)
     with suppress(KeyboardInterrupt):
         uvicorn.Server(config).run([listener])
+
+
+def _for_own_pages(app: Any) -> Any:
+    """Browsers let any site open a WebSocket to any address, but they say which site asks."""
+
+    async def guarded(scope: dict[str, Any], receive: Any, send: Any) -> None:
+        headers = dict(scope.get("headers", ()))
+        asking = headers.get(b"origin", b"").partition(b"://")[2]
+        if scope["type"] == "websocket" and asking != headers.get(b"host"):
+            await send({"type": "websocket.close"})
+        else:
+            await app(scope, receive, send)
+
+    return guarded

@@ -1,7 +1,15 @@
-<!-- Rows of text. The first is the heading. -->
+<!-- Rows of text. The first is the heading. A wide table scrolls by itself. -->
 <template>
-  <table :class="kind">
-    <thead><tr><th v-for="cell in rows[0]">{{ cell }}</th></tr></thead>
-    <tbody><tr v-for="row in rows.slice(1)"><td v-for="cell in row">{{ cell }}</td></tr></tbody>
-  </table>
+  <div class="table">
+    <table :class="kind">
+      <thead>
+        <tr><th v-for="(cell, at) in rows[0]" :data-tip="tips[at]" :tabindex="tips[at] && 0">{{ cell }}</th></tr>
+      </thead>
+      <tbody>
+        <tr v-for="row in rows.slice(1)">
+          <td v-for="(cell, at) in row" :data-heading="rows[0][at]">{{ cell }}</td>
+        </tr>
+      </tbody>
+    </table>
+  </div>
 </template>

@@ -1,11 +1,13 @@
 """The tabs, in their order on the page. To add one, write a module with a `TAB` and list it."""
 
 from .lessons import tab as lessons
-from .views import customer, overview, report
+from .views import compare, customer, help, overview, report
 
 TABS = (
     overview.TAB,
     customer.TAB,
+    compare.TAB,
     report.TAB,
     lessons.TAB,
+    help.TAB,
 )

@@ -9,12 +9,14 @@ from threading import Event
 from time import monotonic
 from typing import Protocol
 
-from ...environment.core.errors import InputError
+from ...environment.core.errors import InputError, Problems, suggest
 from ...scenarios.schema.catalogue import bundled_files
-from .browsers import Belongings, belongings_of
 from .classroom import MOST_CUSTOMERS, headcount
 from .controls import Control, controls
 from .experiment import Experiment
+from .memory.address import Address
+from .memory.browsers import Belongings, belongings_of
+from .memory.replay import PinnedRuns, TooCostly, replayed
 from .screen import Data, hint, size_note, status
 
 SECONDS_A_PERIOD = 1.0
@@ -40,6 +42,14 @@ class Content(Protocol):
     def recall(self) -> Callable[["Visit", Mapping[str, str]], None]: ...
 
 
+class OwnFiles(dict[str, None]):
+    """The paths that a browser has opened. A link may mean no others."""
+
+
+class Closed(Exception):
+    """The page is gone, so a replay need not go on."""
+
+
 class Visit:
     """`show` is given a new screen before and after each action."""
 
@@ -50,17 +60,21 @@ class Visit:
         tabs: Iterable[Content] = (),
         figures: Callable[[Experiment], list[Data]] = lambda run: [],
         browser: str | None = None,
+        query: str = "",
     ) -> None:
         self.experiment: Experiment | None = None
         self.tabs, self._figures = {tab.name: tab for tab in tabs}, figures
         self.tab, self.playing, self.message = next(iter(self.tabs), ""), False, ""
         self._own, self._kept = Belongings(), belongings_of(browser)
-        self._show, self._sources = show, dict.fromkeys([*bundled_files(), source])
+        self._show, self._default, self._closed = show, source, Event()
+        self._refused = ""
+        """The query of a link that was not followed. It stays until the visitor moves on."""
+        self._is_costly = False
         self.screen: Data = {}
         self._file: Data = {}
         self._inputs = 0
         self._actions: SimpleQueue[Action] = SimpleQueue()
-        self.ask(lambda: self.open(source))
+        self.ask(lambda: self.follow(query))
 
     def ask(self, action: Action) -> None:
         """Have `action` done, after those that were asked for before."""
@@ -68,13 +82,13 @@ class Visit:
 
     def work(self, closed: Event) -> None:
         """Serve the page until it is closed."""
-        due = 0.0
+        due, self._closed = 0.0, closed
         while not closed.is_set():
             with suppress(Empty):
                 wait = min(max(due - monotonic(), 0), 0.5) if self.playing else 0.5
                 action = self._actions.get(timeout=wait)
                 self._inputs += 1
-                self.message = ""
+                self.message, self._refused, self._is_costly = "", "", False
                 self.do(action)
                 continue
             if self.playing and monotonic() >= due:
@@ -95,6 +109,8 @@ class Visit:
         for step in (action, self._draw):
             try:
                 step()
+            except Closed:
+                return
             except InputError as error:
                 self.message = str(error)
             except Exception as error:
@@ -102,7 +118,8 @@ class Visit:
                 self.message = f"That failed: {error!r}. The terminal has the details."
         self.screen |= {
             "message": self.message,
-            "sources": [*self._sources],
+            "costly": self._refused if self._is_costly else "",
+            "sources": self._sources(),
             "inputs": self._inputs,
         }
         self._show(self.screen | {"busy": False})
@@ -122,15 +139,42 @@ class Visit:
 
     # What a visitor can ask for
 
+    def follow(self, query: str, at_any_cost: bool = False) -> None:
+        """Take up the run that an address holds. If that fails, the usual scenario opens."""
+        try:
+            address = Address.read(query, self._default, self._sources())
+            view = address.rest.get("view", self.tab)
+            if view != self.tab and view not in self.tabs:
+                raise InputError(f'No tab is called "{view[:60]}". {suggest(view[:60], self.tabs)}')
+            experiment = replayed(address, self.kept(PinnedRuns), self._tell, at_any_cost)
+        except Closed:
+            raise
+        except Exception as error:
+            if not query:
+                raise
+            self._refused, self._is_costly = query, isinstance(error, TooCostly)
+            if not self.experiment:
+                self.open(self._default)
+            if not isinstance(error, InputError):
+                raise
+            raise InputError(f"This link was not followed. {error}") from None
+        if self.experiment:
+            self.experiment.close()
+        self.experiment, self.tab, self.playing = experiment, view, False
+        with Problems() as problems:
+            for tab in self.tabs.values():
+                with problems.caught(f"The link's part for {tab.name}"):
+                    tab.recall(self, address.rest)
+
     def open(self, source: str) -> None:
         if not source:
             return
-        source = source if source in self._sources else str(Path(source).expanduser())
+        source = source if source in self._sources() else str(Path(source).expanduser())
         if self.experiment:
             self.experiment.open(source)
         else:
             self.experiment = Experiment(source)
-        self._sources[source] = None
+        self.kept(OwnFiles)[source] = None
         self.playing = False
 
     def choose(self, case: str, full_size: bool) -> None:
@@ -157,10 +201,26 @@ class Visit:
         """Have the browser save a file."""
         self._file = {"name": name, "content": content, "number": self._inputs}
 
+    def _sources(self) -> list[str]:
+        return [*dict.fromkeys([*bundled_files(), self._default, *self.kept(OwnFiles)])]
+
+    def _tell(self, progress: str) -> None:
+        if self._closed.is_set():
+            raise Closed
+        self._show(self.screen | {"busy": True, "status": progress})
+
+    def _query(self) -> str:
+        run, rest = self.run, {"view": self.tab} if self.tab else {}
+        for tab in self.tabs.values():
+            rest |= tab.remember(self)
+        pins = {name: pinned.recipe for name, pinned in run.pins.items()}
+        return Address(run.source, run.recipe, pins, rest).query()
+
     def _draw(self) -> None:
         if not (run := self.experiment):
             return
         self.playing &= run.can_step
+        self.kept(PinnedRuns).keep(run.source, run.pins)
         turned = {control.label for control in run.turned}
         self.screen |= {
             "source": run.source,
@@ -172,7 +232,8 @@ class Visit:
             "playing": self.playing,
             "can_step": run.can_step,
             "has_result": run.periods_done > 0,
-            "is_pinned": run.pinned is not None,
+            "pins": [*run.pins],
+            "query": "" if self._refused else self._query(),
             "full_size": run.full_size if headcount(run.whole) > MOST_CUSTOMERS else None,
             "size_note": size_note(run),
             "hint": hint(run),
@@ -193,4 +254,8 @@ class Visit:
 
 def _spec(control: Control, waiting: bool) -> Data:
     plain = {key: value for key, value in vars(control).items() if key != "overrides"}
-    return plain | {"options": list(control.options.items()), "waiting": waiting}
+    return plain | {
+        "options": list(control.options.items()),
+        "waiting": waiting,
+        "tip": control.tip,
+    }

@@ -84,8 +84,8 @@ def visit(browser, address):
 def headless():
     """Call it for a `Visit` without a browser. After `visit.do(action)`, read `visit.screen`."""
 
-    def arrive(source, browser=None):
-        visit = Visit(str(source), lambda screen: None, TABS, figures, browser)
+    def arrive(source, browser=None, query=""):
+        visit = Visit(str(source), lambda screen: None, TABS, figures, browser, query)
         visit.catch_up()
         return visit
 

@@ -108,18 +108,18 @@ def test_the_archive_holds_both_runs_and_a_scenario_that_repeats_them(experiment
     experiment.step_period()
     experiment.step_period()
     experiment.step_event()  # half a period is left out
-    experiment.pin()
+    experiment.pin("before")
     experiment.set("Seed", "2")
     experiment.set("Local market", "community")
     finish(experiment)
     ZipFile(BytesIO(experiment.result_archive())).extractall(folder := tmp_path / "results")
     saved = Result.load(folder)
-    assert saved.summary["periods"].to_dict() == {"pinned": 2, "this run": 4}
+    assert saved.summary["periods"].to_dict() == {"before": 2, "this run": 4}
     assert (folder / "report.html").is_file()
     pd.testing.assert_frame_equal(saved.periods, run(folder / "scenario.yaml").periods)
 
 
-def test_a_pin_lasts_until_another_scenario_opens(experiment):
+def test_a_pin_belongs_to_its_scenario(experiment):
     with pytest.raises(InputError, match="Run a period first"):
         experiment.pin()
     experiment.open("four-node", "SC1")
@@ -132,7 +132,9 @@ def test_a_pin_lasts_until_another_scenario_opens(experiment):
     losses = figures(experiment)[-1]
     assert (losses["value"], losses["pinned"]) == ("2.64 kWh", "3.60 kWh")
     experiment.open("net-metering-losses")
-    assert experiment.pinned is None
+    assert not experiment.pins
+    experiment.open("four-node")
+    assert [*experiment.pins] == ["SC1"]
 
 
 def test_classroom_size_keeps_proportions_and_the_cost_per_customer(street, street_file):

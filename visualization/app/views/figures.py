@@ -4,9 +4,10 @@ import pandas as pd
 
 from ....markets.tariffs.money import money, symbol
 from ...report.section import number
-from ..experiment import PINNED, THIS_RUN, Experiment
+from ..experiment import Experiment
+from ..pins import THIS_RUN
 from ..screen import Data
-from .trends import periods_table
+from .trends import TIPS, periods_table
 
 # A title and a unit ("¤" stands for money), by column of `periods`.
 FIGURES = {
@@ -23,11 +24,14 @@ FIGURES = {
 
 
 def figures(experiment: Experiment) -> list[Data]:
-    """The last completed period, beside the same period of the pinned run, or else its last."""
+    """The last completed period, beside the same period of the first pin, or else its last."""
     periods = periods_table(experiment)
     currency = experiment.model.rules.tariff.currency
-    this, pinned = (periods.loc[periods["case"] == case] for case in (THIS_RUN, PINNED))
+    reference = next(iter(experiment.pins), None)
+    this, pinned = (periods.loc[periods["case"] == case] for case in (THIS_RUN, reference))
     done = experiment.periods_done
+    period = min(done or len(pinned), len(pinned))
+    below = f'\nBelow it: "{reference}" in period {period}.' if reference else ""
 
     def amount(value: float, unit: str) -> str:
         if pd.isna(value):
@@ -42,16 +46,14 @@ def figures(experiment: Experiment) -> list[Data]:
         return f"{number(value, decimals)} {unit}".strip()
 
     def beside(column: str, unit: str) -> str:
-        if pinned.empty:
-            return ""
-        period = min(done or len(pinned), len(pinned))
-        return amount(pinned[column].iloc[period - 1], unit)
+        return amount(pinned[column].iloc[period - 1], unit) if reference else ""
 
     return [
         {
             "name": title,
             "value": amount(this[column].iloc[max(done - 1, 0)], unit),
             "pinned": beside(column, unit),
+            "tip": TIPS[column] + below,
         }
         for column, (title, unit) in FIGURES.items()
     ]

@@ -1,4 +1,4 @@
-"""The live charts: this run beside the pinned one, over time or in its latest period."""
+"""The live charts: this run beside the pinned ones, over time or in its latest period."""
 
 from collections.abc import Iterator
 
@@ -7,25 +7,49 @@ import plotly.graph_objects as go
 
 from ....markets.tariffs.money import symbol
 from ....scenarios.results import weighting
-from ...charts.style import GREY, bars, colour, figure
+from ...charts.style import GREY, bars, colour, figure, text
+from ...glossary import explain
 from ...report.sections.spiral import SERIES, series_chart
-from ..experiment import PINNED, THIS_RUN, Experiment
+from ..experiment import Experiment
+from ..pins import THIS_RUN
 
 MOST_GROUPS = 6
+HATCHINGS = ("", "/", ".", "x", "-", "|")
+DASHES = ("solid", "dot", "dash", "dashdot", "longdash", "longdashdot")
 FEES = ("volumetric_per_kwh", "capacity_per_kw", "fixed_per_customer")
 TITLES = {column: title for column, (title, _, _) in SERIES.items()} | {
     "mean_day": "The feeder's mean day",
     "bill": "Mean bill by group",
     "allocated_losses_kwh": "Mean allocated losses by group",
 }
+TIPS = {column: caption for column, (_, _, caption) in SERIES.items()} | {
+    "adopters": "The customers who have PV or a battery.",
+    "storsumers": "The customers who have a battery, with or without PV.",
+    "pv_kwp": f"All PV installed so far. kWp: {explain('kWp')}",
+    "battery_kwh": "The capacity of all batteries installed so far.",
+    "volumetric_per_kwh": explain("Volumetric fee"),
+    "capacity_per_kw": explain("Capacity fee"),
+    "fixed_per_customer": explain("Fixed fee"),
+    "import_kwh": explain("Import"),
+    "consumer_bill": explain("Consumer's bill"),
+    "dso_revenue": f"What the DSO's fees raise in a period. DSO: {explain('DSO')}",
+    "dso_cost": f"Sunk cost, losses and reinforcement in a period. DSO: {explain('DSO')}",
+    "peak_import_kw": "The highest net flow to the customers.",
+    "peak_kw": explain("Peak"),
+    "losses_kwh": explain("Losses"),
+    "loss_cross_subsidy_kwh": "Consumers' losses beyond those with no PV or battery anywhere.",
+    "mean_day": "All customers' net load at each time of day, as a mean over the latest period.",
+    "bill": explain("Bill"),
+    "allocated_losses_kwh": "The feeder's losses that the loss rule puts down to each customer.",
+}
 
 
 def periods_table(experiment: Experiment) -> pd.DataFrame:
-    """Rows of `periods` for both runs. Those yet to come are blank, so the axes keep still."""
-    model, pinned = experiment.model, experiment.pinned
+    """Rows of `periods` for every run. Those yet to come are blank, so the axes keep still."""
+    model = experiment.model
     done = model.datacollector.get_model_vars_dataframe().loc[:, [*SERIES]].astype(float)
     whole = done.reindex(range(model.case.periods))
-    before = [pinned.tables["periods"].assign(case=PINNED)] if pinned else []
+    before = [run.tables["periods"].assign(case=name) for name, run in experiment.pins.items()]
     return pd.concat([*before, whole.assign(period=whole.index + 1, case=THIS_RUN)])
 
 
@@ -64,7 +88,7 @@ def live_chart(experiment: Experiment, name: str, periods: pd.DataFrame) -> go.F
     else:
         is_day, unit = name == "mean_day", symbol(case.tariff.currency)
         chart = _mean_day(experiment) if is_day else _by_group(experiment, name, unit)
-        chart.update_layout(showlegend=experiment.pinned is not None)
+        chart.update_layout(showlegend=bool(experiment.pins))
         is_empty = not chart.data
     if is_empty:
         hint = "There is no such customer" if experiment.periods_done else "Press Play"
@@ -83,10 +107,9 @@ def _policy_mark(period: int) -> dict[str, object]:
 
 def _latest(experiment: Experiment, table: str) -> Iterator[tuple[str, pd.DataFrame]]:
     """Each run's rows of this run's latest period, or of the nearest that it has."""
-    for name, run in ((PINNED, experiment.pinned), (THIS_RUN, experiment.completed())):
-        if run:
-            rows, last = run.tables[table], run.scenario.periods
-            yield name, rows.loc[rows["period"] == min(experiment.periods_done or last, last)]
+    for name, run in experiment.runs().items():
+        rows, last = run.tables[table], run.scenario.periods
+        yield name, rows.loc[rows["period"] == min(experiment.periods_done or last, last)]
 
 
 def _mean_day(experiment: Experiment) -> go.Figure:
@@ -95,9 +118,9 @@ def _mean_day(experiment: Experiment) -> go.Figure:
         hour = rows["time"].dt.hour + rows["time"].dt.minute / 60
         weights = rows["weight"]
         mean_kw = (rows["net_kw"] * weights).groupby(hour).sum() / weights.groupby(hour).sum()
-        line = {"color": colour(index), "shape": "hv", "dash": "dot" if index else "solid"}
+        line = {"color": colour(index), "shape": "hv", "dash": DASHES[index]}
         x, y = [*mean_kw.index, 24], [*mean_kw, mean_kw.iloc[-1]]
-        lines.append(go.Scatter(x=x, y=y, name=name, mode="lines", line=line))
+        lines.append(go.Scatter(x=x, y=y, name=text(name), mode="lines", line=line))
     chart = figure("Hour of the day", "Net load, kW", lines)
     return chart.update_xaxes(range=[0, 24], dtick=6).update_yaxes(rangemode="tozero")
 
@@ -110,4 +133,8 @@ def _by_group(experiment: Experiment, column: str, currency: str) -> go.Figure:
         for name, rows in _latest(experiment, "customers")
     }
     x_title = "The largest groups" if len(cohorts) > MOST_GROUPS else ""
-    return bars(x_title, "kWh" if column.endswith("kwh") else currency, groups, means)
+    chart = bars(x_title, "kWh" if column.endswith("kwh") else currency, groups, means)
+    for index, shape in enumerate(HATCHINGS[: len(means)]):
+        pattern = {"shape": shape, "fillmode": "overlay", "fgopacity": 0.25}
+        chart.update_traces(marker_pattern=pattern, selector=index)
+    return chart

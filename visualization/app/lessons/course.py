@@ -7,7 +7,7 @@ from functools import cache
 from ....environment.core.errors import InputError
 from ....scenarios.schema.scenario import Scenario
 from ..controls import Control, controls
-from ..experiment import Run
+from ..pins import MOST_LETTERS, MOST_PINS, Run
 from ..visit import Visit
 from . import cars, challenge, ex_post, losses, market, spiral
 from .challenge import Attempt
@@ -101,7 +101,7 @@ class Course:
         def keep(trial: Trial, run: Run) -> None:
             runs[trial.name] = run
             if trial is lesson.trials[0]:
-                self.visit.run.pin()
+                self._pin(trial, run)
             if len(runs) == len(lesson.trials):
                 debriefs = self.record.debriefs.get(key, {})
                 self.record.debriefs[key] = _with(debriefs, seed, lesson.debrief(runs))
@@ -109,6 +109,14 @@ class Course:
 
         left = [trial for trial in lesson.trials if trial.name not in runs]
         self.sitting.start(self.visit, lesson.source, seed, left, keep)
+
+    def _pin(self, trial: Trial, run: Run) -> None:
+        """As the reference, in place of an earlier go. The visitor's own pins all stay."""
+        pins, name = self.visit.run.pins, f"Lesson: {trial.name}"[:MOST_LETTERS].strip()
+        pins.pop(name, None)
+        if len(pins) < MOST_PINS:
+            pins.add(name, run)
+            pins.lead_with(name)
 
     def watch(self, trial: Trial) -> None:
         """Play one trial again, in the first tab."""
@@ -139,7 +147,7 @@ class Course:
         def keep(trial: Trial, run: Run) -> None:
             if trial.name == TODAY:
                 place.reference = run
-                self.visit.run.pin()
+                self._pin(trial, run)
                 written = {label: control.value for label, control in levers().items()}
                 record.today = challenge.scored(written, run, run)
             elif place.reference:

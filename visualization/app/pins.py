@@ -10,6 +10,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 import pandas as pd
 
+from ...environment.core.documents import Document
 from ...environment.core.errors import InputError
 from ...scenarios.results.result import Result
 from ...scenarios.runs.running import combined
@@ -76,11 +77,14 @@ class Pins(dict[str, Run]):
 
 def compared(runs: Mapping[str, Run]) -> Result:
     """The runs as the cases of one scenario."""
-    written = _written([*runs.values()][-1].scenario)
+    last = [*runs.values()][-1].scenario
+    written = _written(last)
     cases = {name: differences(written, _written(run.scenario)) for name, run in runs.items()}
     notes = {note: None for run in runs.values() for note in run.notes}
     tables = {name: run.tables for name, run in runs.items()}
-    return combined(Scenario.model_validate(written | {"cases": cases}), tables, list(notes))
+    # In the scenario's own folder, where the files that its policies name are.
+    document = Document(written | {"cases": cases}, "scenario", last.source.folder)
+    return combined(Scenario._validated(document), tables, list(notes))
 
 
 def archive(result: Result) -> bytes:

@@ -10,9 +10,11 @@ from time import monotonic
 from typing import Protocol
 
 from ...environment.core.errors import InputError, Problems, suggest
+from ...environment.core.paths import fence_around
 from ...scenarios.schema.catalogue import bundled_files
 from .classroom import MOST_CUSTOMERS, headcount
 from .controls import Control, controls
+from .desk.uploads import without_folders
 from .experiment import Experiment
 from .memory.address import Address
 from .memory.browsers import Belongings, belongings_of
@@ -112,7 +114,7 @@ class Visit:
             except Closed:
                 return
             except InputError as error:
-                self.message = str(error)
+                self.message = without_folders(str(error))
             except Exception as error:
                 logger.exception("The app could not do what was asked")
                 self.message = f"That failed: {error!r}. The terminal has the details."
@@ -166,10 +168,13 @@ class Visit:
                 with problems.caught(f"The link's part for {tab.name}"):
                     tab.recall(self, address.rest)
 
-    def open(self, source: str) -> None:
+    def open(self, source: str, is_own_upload: bool = False) -> None:
         if not source:
             return
-        source = source if source in self._sources() else str(Path(source).expanduser())
+        if not (is_own_upload or source in self._sources()):
+            source = str(Path(source).expanduser())
+            if fence_around(Path(source)):  # another visitor's
+                raise InputError(f"{source}: no such file or bundled scenario. Check the path.")
         if self.experiment:
             self.experiment.open(source)
         else:
@@ -192,7 +197,8 @@ class Visit:
         self.tab = tab
 
     def download_scenario(self) -> None:
-        self.offer(Path(self.run.source).stem + ".yaml", self.run.scenario_file())
+        text = without_folders(self.run.scenario_file().decode())
+        self.offer(Path(self.run.source).stem + ".yaml", text.encode())
 
     def download_results(self) -> None:
         self.offer(Path(self.run.source).stem + "-results.zip", self.run.result_archive())
@@ -202,7 +208,8 @@ class Visit:
         self._file = {"name": name, "content": content, "number": self._inputs}
 
     def _sources(self) -> list[str]:
-        return [*dict.fromkeys([*bundled_files(), self._default, *self.kept(OwnFiles)])]
+        own = [path for path in [*self.kept(OwnFiles)] if Path(path).exists()]  # uploads go
+        return [*dict.fromkeys([*bundled_files(), self._default, *own])]
 
     def _tell(self, progress: str) -> None:
         if self._closed.is_set():

@@ -8,9 +8,10 @@ from typing import Any
 import solara
 
 from ....environment.core.errors import InputError
+from ....environment.core.paths import fence_around
 from ..elements import Element, Ui, box, text
 from ..screen import Data
-from ..visit import Visit
+from ..visit import OwnFiles, Visit
 from .desk import Desk
 from .flags import for_the_form
 from .inbox import Inbox
@@ -60,7 +61,14 @@ def at(visit: Visit, place: str, action: Callable[..., object]) -> Callable[...,
 
 
 def opener(visit: Visit) -> Callable[[Path], None]:
-    return lambda path: visit.open(str(path))
+    def run(path: Path) -> None:
+        visit.open(str(path), is_own_upload=True)
+        # In the list of scenarios, it takes the place of earlier uploads of its name.
+        for other in map(Path, [*(own := visit.kept(OwnFiles))]):
+            if other != path and other.name == path.name and fence_around(other):
+                own.pop(str(other), None)
+
+    return run
 
 
 def worded(message: str) -> str:

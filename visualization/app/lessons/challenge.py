@@ -7,14 +7,16 @@ from typing import NamedTuple
 
 from ....markets.tariffs.money import money
 from ....scenarios.runs.running import combined
-from ..experiment import Run
+from ..pins import Run
 
 TITLE = "The challenge"
 SOURCE = "full-transformer"
 SETTING = (
-    "Cars and heat pumps have filled this street's transformer. They run for the least bill, and "
-    "the supplier's energy is 4 cents cheaper from 22:00 to 06:00. The DSO's fees also fall short "
-    "of its cost. You set the fees for one year."
+    "Cars and heat pumps overload this street's transformer, and the DSO's fees fall short of its "
+    "cost. You set the fees for one year.",
+    "Five groups live here: flats, houses, solar homes, drivers, and all-electric homes with a car "
+    "and a heat pump. Cars and pumps run for the least bill. The supplier's energy is 4 cents "
+    "cheaper from 22:00 to 06:00.",
 )
 MOST_RISE = 0.05
 GOALS = (
@@ -67,7 +69,7 @@ class Attempt:
 
 def scored(fees: Mapping[str, float], run: Run, reference: Run) -> Attempt:
     result = combined(run.scenario, {"today": reference.tables, "yours": run.tables}, [])
-    card, year = result.scorecard.loc["yours"], run.tables["periods"].iloc[-1]
+    card, year = result.scorecard.iloc[-1], run.tables["periods"].iloc[-1]
     bills = result.groups.query("by == 'group'").set_index(["case", "group"])["bill"]
     rises = (bills["yours"] / bills["today"] - 1).to_dict()
     goals = (

@@ -45,17 +45,25 @@ def elements(ui: Ui, course: Course, shown: Data) -> list[Element | None]:
         )
         for label, lever in LEVERS.items()
     ]
-    tip = "Run a year with these fees, and score it. It takes the place of your current run."
+    setting = [text(paragraph, tip=meanings(paragraph)) for paragraph in SETTING]
+    tip = "Run a year with these fees, and score it. It replaces your current run."
     back = ui.button(TODAY, "replay", lambda: course.place.fees.clear(), tip="Put the fees back.")
     run = run_row(ui, course, shown, course.attempt, True, tip, back)
     latest = shown["latest"]
     goals = map(_goal, GOALS, MEASURES.values(), latest.goals if latest else [None] * len(GOALS))
     score = latest and text(shown["verdict"], "verdict " + ("met" if latest.is_won else "missed"))
-    chart = latest and panel([text("Change in each group's bill")], Plot(figure=shown["chart"]))
-    columns = ["Attempt", *LEVERS, *MEASURES, "Misalignment", "Score"]
-    table = box("scrolls", Table(rows=[columns, *shown["attempts"]]), tip=meanings("Misalignment"))
+    title = "Change in each group's mean bill"
+    chart = latest and panel([text(title)], Plot(figure=shown["chart"], label=title))
+    columns = {
+        "Attempt": "The latest comes first.",
+        **{f"{label}\n{shown['units'][label]}": lever.tip for label, lever in LEVERS.items()},
+        **MEASURES,
+        "Misalignment": f"{explain('Misalignment')} Among winners, the lowest is best.",
+        "Score": "The goals that are met.",
+    }
+    table = Table(rows=[[*columns], *shown["attempts"]], tips=[*columns.values()])
     return [
-        box("column", panel([text(TITLE)], text(SETTING, tip=meanings(SETTING)), *sliders, run)),
+        box("column", panel([text(TITLE)], *setting, *sliders, run)),
         box("column", panel([text("The goals")], score, *goals), chart),
         box("across attempts", panel([text("Your attempts")], table)) if latest else None,
     ]
@@ -63,12 +71,12 @@ def elements(ui: Ui, course: Course, shown: Data) -> list[Element | None]:
 
 def _goal(title: str, tip: str, goal: Goal | None) -> Element:
     if not goal:
-        return box("goal", text("○", "mark"), text(title, "title"), tip=tip)
+        return box("goal", text("○", "mark"), text(title, "aim"), tip=tip)
     state = "met" if goal.is_met else "missed"
     return box(
         f"goal {state}",
         text(_mark(goal), "mark"),
-        text(title, "title"),
+        text(title, "aim"),
         text(goal.figure, "value"),
         text(unbroken(f"{state.capitalize()}. {goal.margin}"), "hint"),
         tip=tip,

@@ -7,7 +7,7 @@ from functools import cache
 from ....environment.core.errors import InputError
 from ....scenarios.schema.scenario import Scenario
 from ..controls import Control, controls
-from ..pins import MOST_LETTERS, MOST_PINS, Run
+from ..pins import MOST_PINS, Run
 from ..visit import Visit
 from . import cars, challenge, ex_post, losses, market, spiral
 from .challenge import Attempt
@@ -92,7 +92,7 @@ class Course:
         self.place.seed = int(written)
 
     def run_lesson(self) -> None:
-        """Play the trials that are still to run, and pin the first for the other tabs."""
+        """Play the trials that are still to run, and pin them for the other tabs."""
         if not self.prediction:
             raise InputError("Make your prediction first.")
         key, lesson, seed, runs = self.place.chosen, self.lesson, self.seed, self.place.runs
@@ -100,8 +100,7 @@ class Course:
 
         def keep(trial: Trial, run: Run) -> None:
             runs[trial.name] = run
-            if trial is lesson.trials[0]:
-                self._pin(trial, run)
+            self._pin(trial, run, lesson.trials)
             if len(runs) == len(lesson.trials):
                 debriefs = self.record.debriefs.get(key, {})
                 self.record.debriefs[key] = _with(debriefs, seed, lesson.debrief(runs))
@@ -109,14 +108,6 @@ class Course:
 
         left = [trial for trial in lesson.trials if trial.name not in runs]
         self.sitting.start(self.visit, lesson.source, seed, left, keep)
-
-    def _pin(self, trial: Trial, run: Run) -> None:
-        """As the reference, in place of an earlier go. The visitor's own pins all stay."""
-        pins, name = self.visit.run.pins, f"Lesson: {trial.name}"[:MOST_LETTERS].strip()
-        pins.pop(name, None)
-        if len(pins) < MOST_PINS:
-            pins.add(name, run)
-            pins.lead_with(name)
 
     def watch(self, trial: Trial) -> None:
         """Play one trial again, in the first tab."""
@@ -147,7 +138,7 @@ class Course:
         def keep(trial: Trial, run: Run) -> None:
             if trial.name == TODAY:
                 place.reference = run
-                self._pin(trial, run)
+                self._pin(trial, run, [trial])
                 written = {label: control.value for label, control in levers().items()}
                 record.today = challenge.scored(written, run, run)
             elif place.reference:
@@ -155,9 +146,19 @@ class Course:
                 scored = challenge.scored(fees, run, place.reference)
                 record.attempts = _with(record.attempts, number, scored)
 
-        is_ready = place.reference and self.visit.run.source == challenge.SOURCE
-        trials: Sequence[Trial] = [Trial(TODAY), Trial(YOURS, controls=fees)][bool(is_ready) :]
+        trials = [*([] if place.reference else [Trial(TODAY)]), Trial(YOURS, controls=fees)]
         self.sitting.start(self.visit, challenge.SOURCE, _street().seed, trials, keep)
+
+    def _pin(self, trial: Trial, run: Run, trials: Sequence[Trial]) -> None:
+        """The first of `trials` leads, and clears an earlier go. The visitor's own pins stay."""
+        pins, names = self.visit.run.pins, {each.name: f"Lesson: {each.name}" for each in trials}
+        name, is_first = names[trial.name], trial.name == trials[0].name
+        for old in names.values() if is_first else [name]:
+            pins.pop(old, None)
+        if len(pins) < MOST_PINS:
+            pins.add(name, run)
+        if is_first:
+            pins.lead_with(name)
 
     def _leave(self) -> None:
         self.sitting.stop()

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ..experiment import Run
+from ..pins import Run
 from .lesson import Figure, Lesson
 from .readings import CONSUMER_BILL, DIRECTIONS, PEAK, direction, only_if
 from .trials import Trial
@@ -42,8 +42,8 @@ def explain(passive: Run, fuzzy: Run, planning: Run, sunny: Run) -> Iterator[str
 
 
 def _doing_at_peak(run: Run) -> str:
-    prices = run.tables["ex_post_prices"]
-    added_kw = (prices["net_kw"] - prices["net_without_batteries_kw"])[prices["net_kw"].idxmax()]
+    top = run.tables["ex_post_prices"].nlargest(1, "net_kw").iloc[0]
+    added_kw = top["net_kw"] - top["net_without_batteries_kw"]
     if not round(added_kw):
         return "are at rest"
     return f"{'charge' if added_kw > 0 else 'discharge'} at {PEAK.words(run, abs(added_kw))}"

@@ -8,8 +8,9 @@ import pandas as pd
 from ....markets.tariffs.money import symbol
 from ...charts.style import by_case
 from ...report.section import number
-from ..experiment import Run
+from ..pins import Run
 from ..screen import as_json, unbroken
+from ..views.trends import TIPS
 from .trials import Trial
 
 
@@ -24,6 +25,10 @@ class Figure:
     decimals: int = 0
     customer: str = ""
     """Whose column of `customers` it is. Otherwise it is one of `periods`."""
+
+    @property
+    def tip(self) -> str:
+        return TIPS[self.column]
 
     def series(self, run: Run) -> list[float]:
         rows = run.tables["customers" if self.customer else "periods"]
@@ -66,8 +71,8 @@ class Debrief:
     """The prediction that came true."""
     paragraphs: list[str]
     table: list[list[str]]
-    charts: dict[str, str]
-    """Plotly's JSON, by title."""
+    chart: str
+    """Plotly's JSON."""
 
 
 @dataclass(frozen=True)
@@ -81,7 +86,7 @@ class Lesson:
     predictions: Sequence[str]
     trials: Sequence[Trial]
     figures: Sequence[Figure]
-    """The first two are drawn too."""
+    """The first is drawn too."""
     judge: Callable[..., str]
     """Given the run of each trial, in their order, it names one of `predictions`."""
     explain: Callable[..., Iterable[str]]
@@ -105,7 +110,7 @@ class Lesson:
             self.judge(*each),
             [unbroken(paragraph) for paragraph in self.explain(*each)],
             self.table(runs),
-            {figure.title: _chart(figure, ordered) for figure in self.figures[:2]},
+            _chart(self.figures[0], ordered),
         )
 
 

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from ...glossary import explain
 from ...report.section import listed
 from ..elements import Element, Ui, box, panel, text
 from ..screen import Data
@@ -22,14 +23,11 @@ def data(course: Course) -> Data:
 
 
 def elements(ui: Ui, course: Course, shown: Data) -> list[Element | None]:
-    debrief = shown["debrief"]
-    charts = [
-        panel([text(title, tip=meanings(title))], Plot(figure=figure))
-        for title, figure in (debrief.charts.items() if debrief else ())
-    ]
+    debrief, title = shown["debrief"], LESSONS[shown["chosen"]].figures[0].title
+    chart = debrief and panel([text(title)], Plot(figure=debrief.chart, label=f"{title}, by run"))
     return [
         box("column", _question(ui, course, shown), _runs(ui, course, shown)),
-        box("column", _debrief(ui, course, shown), box("pair", *charts) if charts else None),
+        box("column", _debrief(ui, course, shown), chart),
     ]
 
 
@@ -52,17 +50,17 @@ def _question(ui: Ui, course: Course, shown: Data) -> Element:
 
 def _runs(ui: Ui, course: Course, shown: Data) -> Element:
     lesson = LESSONS[shown["chosen"]]
-    seed = ui.field(course.set_seed, "Seed", "number", str(shown["seed"]), tip=meanings("Seed"))
-    tip = "Play these runs one after the other. They take the place of your current run."
+    seed = ui.field(course.set_seed, "Seed", "number", str(shown["seed"]), tip=explain("Seed"))
+    tip = "Play these runs one after the other. They replace your current run, and are pinned."
     again = ui.button(
         "Start over", "replay", course.start_over, tip="Forget this prediction and its results."
     )
     more = (seed, again if shown["answers"] else None)
-    source = f"Figures are the last period's, on generated or stand-in data. {lesson.credit}"
+    source = f"Figures are the last period's, from generated or stand-in data. {lesson.credit}"
     return panel(
         [text("The runs")],
         run_row(ui, course, shown, course.run_lesson, bool(shown["prediction"]), tip, *more),
-        box("scrolls", Table(rows=shown["table"]), tip=meanings(", ".join(shown["table"][0]))),
+        Table(rows=shown["table"], tips=["", *(figure.tip for figure in lesson.figures)]),
         text(source, "hint"),
     )
 

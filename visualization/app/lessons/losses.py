@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ..experiment import Run
+from ..pins import Run
 from .lesson import Figure, Lesson
 from .readings import DIRECTIONS, direction, only_if
 from .trials import Trial

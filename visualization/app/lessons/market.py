@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ..experiment import Run
+from ..pins import Run
 from .lesson import Figure, Lesson
 from .readings import BATTERIES, PARTS, PEAK, PV, RESOURCE_COST, only_if, part
 from .trials import Trial

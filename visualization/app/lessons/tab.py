@@ -57,8 +57,9 @@ def recall(visit: Visit, address: Mapping[str, str]) -> None:
     course.choose(address.get("lesson", ""))
     with suppress(InputError):
         course.set_seed(address.get("lesson-seed", ""))
-    if attempts := course.record.attempts:
-        course.place.fees = dict(attempts[max(attempts)].fees)
+    for label in challenge.LEVERS if visit.run.source == challenge.SOURCE else ():
+        with suppress(InputError):  # the sidebar's controls go further than the sliders
+            course.set_fee(label, visit.run.control(label).value)
 
 
 TAB = Tab(

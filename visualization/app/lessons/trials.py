@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..experiment import Experiment, Run
+from ..experiment import Experiment
+from ..pins import Run
 from ..visit import Visit
 
 

@@ -39,7 +39,7 @@ def test_a_lessons_runs_are_the_visitors_own_with_their_seed(arrive):
     do(course, course.predict, "It rises")
     assert do(course, course.run_lesson)["debrief"].seed == 7
     assert (run.case, run.model.seed, run.periods_done) == ("SC3", 7, 1)
-    assert len(run.result().cases) == 2
+    assert [*run.pins] == [f"Lesson: {trial.name}" for trial in course.lesson.trials]
     assert do(course, course.set_seed, "-1")["seed"] == 7
     assert "not a whole number" in course.visit.message
     assert not do(course, course.set_seed, "8")["debrief"]
@@ -99,6 +99,23 @@ def test_the_challenge_takes_both_a_signal_and_a_fair_share(arrive):
     bills = course.visit.run.completed().tables["customers"].groupby("group")["bill"].sum()
     before = course.place.reference.tables["customers"].groupby("group")["bill"].sum()
     assert shown["latest"].rises == pytest.approx((bills / before - 1).to_dict())
+
+
+def test_a_link_leads_to_the_challenge_with_its_fees(arrive, headless):
+    course = arrive("challenge")
+    do(course, course.visit.open, "full-transformer")
+    do(course, course.visit.run.set, "Night fee", 0.09)
+    shown = headless("four-node", query=course.visit.screen["query"]).screen["panels"]
+    assert (shown["chosen"], shown["fees"]["Night fee"]) == ("challenge", 0.09)
+
+
+def test_the_visitors_own_pins_outlast_a_lesson(arrive):
+    course = arrive("losses")
+    do(course, course.visit.run.step_period)
+    do(course, course.visit.run.pin, "PV")
+    do(course, course.predict, "It rises")
+    assert do(course, course.run_lesson)["debrief"]
+    assert [*course.visit.run.pins][:3] == ["Lesson: No PV", "PV", "Lesson: PV"]
 
 
 def test_a_fee_off_its_slider_is_refused(arrive):

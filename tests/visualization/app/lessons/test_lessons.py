@@ -48,6 +48,7 @@ def test_a_lesson_answers_its_question_from_its_runs(runs_of, key):
     lesson, runs = LESSONS[key], runs_of(key)
     debrief = lesson.debrief(runs)
     assert debrief.seed == 2
+    assert all(figure.tip for figure in lesson.figures)
     assert debrief.answer in lesson.predictions
     assert len({tuple(row[1:]) for row in debrief.table[1:]}) == len(lesson.trials)
     assert "–" not in str(debrief.table) + str(debrief.paragraphs)

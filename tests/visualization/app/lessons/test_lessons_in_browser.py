@@ -12,13 +12,9 @@ def test_a_student_finishes_a_lesson_and_tries_the_challenge(visit):
     student.press("Run")
     student.sees(".verdict", "You said “It falls”. The answer is “It rises”.")
     student.sees(".sheet", "D's part rises from 2.40 kWh to 2.64 kWh")
-    expect(student.page.locator(".sheet .plot .bars .point")).to_have_count(10)
+    expect(student.page.locator(".sheet .plot .bars .point")).to_have_count(5)
     expect(student.field("It falls")).to_be_disabled()
 
-    student.press("PV, by imports")
-    student.sees(".figures", "2.64 kWh")
-
-    student.press("Lessons")
     student.press("The challenge")
     student.field("Night fee").fill("0.1")
     student.sees(".sheet", "0.1 €/kWh")

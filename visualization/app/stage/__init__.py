@@ -1,4 +1,4 @@
 """The agents on and beside the feeder: what passes between them, and why each acts as it does.
 
-Start at `deliberation.py`.
+Start at `scenes.py`.
 """

@@ -1,13 +1,33 @@
-"""Customers who remember what they weighed, so that the inspector can say why they decided."""
+"""Agents who remember what they knew and weighed, so that the app can say why they decided."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import inf
+from typing import NamedTuple
+
+import numpy as np
 
 from ....agents.customers.kinds import Consumer, Prosumer, Storsumer
 from ....agents.customers.shopping import Shopping
+from ....agents.devices.units import Asset
+from ....agents.market.operator import MarketOperator
 from ....agents.optimisation.problem import Plan, Problem
 from ....agents.optimisation.solving import solve
+from ....environment.core.arrays import FloatArray, IntArray
+from ....markets.local.clearing import Orders
+
+
+class Outset(NamedTuple):
+    """What a customer had, and was offered, when it last could invest."""
+
+    period: int
+    pv_kwp: float
+    battery_kwh: float
+    equipment_cost: float
+    offers: Mapping[str, Asset]
+    bill: float | None
+    """Without investing. In an equilibrium nobody works that out."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,9 +55,11 @@ class Remembering(Consumer):
     """Under the cost-ratio rule."""
     shopped: tuple[Shopping, ...] = ()
     """Under the payback model: when it last bought, if it has, and when it last could."""
+    outset: Outset | None = None
     _bill: float | None = None
 
     def acceptable_cost(self, bill: float) -> float:
+        self._set_out(bill)
         if self.shopping:
             self.shopping.as_it_is  # noqa: B018 (kept now, before its equipment ages)
             bought_in = self.cohort.invested_in[self.row]
@@ -49,12 +71,19 @@ class Remembering(Consumer):
 
     def investment_problem(self, cutoff: float = inf) -> Problem:
         problem = super().investment_problem(cutoff)
+        if self.may_invest and (not self.outset or self.outset.period < self.model.period):
+            self._set_out(None)
         # In an equilibrium nobody weighs a plan against a bill.
         bill, self._bill = self._bill, None
         if bill is None and not self.shopping:
             self.shopped = ()
         self.deliberation = None if bill is None else Deliberation(self.model.period, bill, problem)
         return problem
+
+    def _set_out(self, bill: float | None) -> None:
+        world, cost = self.model, float(self.cohort.equipment_cost[self.row])
+        offers = world.offers[self.cohort.name]
+        self.outset = Outset(world.period, self.pv_kwp, self.battery_kwh, cost, offers, bill)
 
 
 class RememberingProsumer(Remembering, Prosumer):
@@ -65,4 +94,34 @@ class RememberingStorsumer(Remembering, Storsumer):
     kind = Storsumer.kind
 
 
-AGENTS = (Remembering, RememberingProsumer, RememberingStorsumer)
+class OrderBook(NamedTuple):
+    """A period's orders, of the intervals that had both sides. Each array is `[2, customers]`."""
+
+    kwh: FloatArray
+    """Bids, then offers."""
+    worth: FloatArray
+    """Those at their limit prices."""
+
+
+class RememberingOperator(MarketOperator):
+    """Clears like any operator, and keeps the sums of the orders that it saw."""
+
+    book: OrderBook | None = None
+    """None if nobody sent orders, as in an equilibrium."""
+
+    def clear(self) -> None:
+        self.book = None
+        super().clear()
+
+    def _orders(self) -> Iterator[tuple[IntArray, Orders]]:
+        kwh, worth = np.zeros((2, 2, len(self.model.customers)))
+        for intervals, orders in super()._orders():
+            weights = self.model.calendar.weights[intervals]
+            for side, ordered_kwh in enumerate((orders.bid_kwh, orders.offer_kwh)):
+                kwh[side] += np.einsum("ct,t->c", ordered_kwh, weights)
+                worth[side] += np.einsum("ct,ct,t->c", ordered_kwh, orders.limit_per_kwh, weights)
+            yield intervals, orders
+        self.book = OrderBook(kwh, worth)
+
+
+AGENTS = (Remembering, RememberingProsumer, RememberingStorsumer, RememberingOperator)

@@ -9,7 +9,6 @@ import plotly.graph_objects as go
 
 from ....agents.customers.kinds import Consumer
 from ....agents.customers.shopping import Shopping
-from ....agents.world.world import World
 from ....environment.core.arrays import FloatArray
 from ....markets.billing.usage import Usage
 from ....markets.local.trade import limit_prices, part_of, terms_of_part
@@ -119,15 +118,6 @@ def itemised_bill(customer: Consumer) -> pd.DataFrame | None:
     lines = [(name, each[at]) for name, each in ledger.lines.items() if each.any()]
     rows = [(name, number(amount, 2)) for name, amount in (*lines, ("Total", ledger.total[at]))]
     return pd.DataFrame(rows, columns=["Last bill", symbol(world.rules.tariff.currency)])
-
-
-def telling_day(world: World) -> int:
-    """The sunniest day or, where nobody could have PV, the day of the feeder's peak."""
-    days = world.calendar.day_index
-    for cohort in world.cohorts:
-        if (sun := cohort.profiles.pv_kwh_per_kwp) is not None:
-            return int(np.bincount(days, sun[0]).argmax())
-    return int(days[world.net_load_kw.argmax()])
 
 
 def power_chart(customer: Consumer, day: int) -> go.Figure:

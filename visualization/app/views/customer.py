@@ -1,12 +1,12 @@
 """The Customer tab: one customer's bill, day and decision."""
 
-import pandas as pd
-
 from ..elements import Element, Tab, Ui, box, panel, text
-from ..screen import Data, as_json, cells, unbroken
+from ..screen import Data, as_json
 from ..stage import inspector
+from ..stage.picture import dates_of, day_number
+from ..stage.widgets import AgentCard
 from ..visit import Visit
-from ..widgets import Plot, Table
+from ..widgets import Plot
 from .feeder import Focus, feeder_data, feeder_panel
 
 MOST_CUSTOMERS_LISTED = 500
@@ -15,20 +15,15 @@ MOST_CUSTOMERS_LISTED = 500
 def data(visit: Visit) -> Data:
     model, view = visit.run.model, visit.state(Focus)
     named = (each for each in model.customers if each.name == view.customer)
-    customer, calendar = next(named, model.customers[0]), model.calendar
-    dates = pd.DatetimeIndex(pd.unique(calendar.dates))
-    day = inspector.telling_day(model) if view.day is None else min(view.day, len(dates) - 1)
-    bill = inspector.itemised_bill(customer)
+    customer = next(named, model.customers[0])
+    day = day_number(model, "sunniest" if view.day is None else view.day)
     listed = [*model.customers[:MOST_CUSTOMERS_LISTED], customer]
     return {
-        "feeder": feeder_data(visit, customer.name),
+        "feeder": feeder_data(visit, customer, "sunniest"),
         "name": customer.name,
         "names": {each.name: f"{each.name} ({each.kind})" for each in listed},
-        "portrait": unbroken(inspector.portrait(customer)),
-        "reasoning": unbroken(inspector.reasoning(customer)),
-        "bill": None if bill is None else cells(bill),
         "day": day,
-        "dates": [f"{date:%a} {date.day} {date:%b}" for date in dates],
+        "dates": dates_of(model),
         "power": as_json(inspector.power_chart(customer, day)),
         "prices": as_json(inspector.price_chart(customer, day)),
     }
@@ -36,13 +31,15 @@ def data(visit: Visit) -> Data:
 
 def elements(ui: Ui, shown: Data) -> Element:
     dates, names = shown["dates"], shown["names"].items()
-    who = ui.choice("Customer", shown["name"], names, ui.setter(Focus, "customer"), bare=True)
-    bill = (
-        Table(rows=shown["bill"], kind="bill")
-        if shown["bill"]
-        else text("It has had no bill yet.", "hint")
-    )
-    story = box("story", text(shown["portrait"]), text(shown["reasoning"], "reasoning"), bill)
+    feeder, tip = shown["feeder"], "Whose card and day are shown."
+
+    def choose(name: str) -> None:
+        ui.visit.state(Focus).pick({"customer": name})
+
+    who = ui.choice("Customer", shown["name"], names, choose, bare=True, tip=tip)
+    is_customer = "customer" in feeder["chosen"]
+    card = panel([who if is_customer else text(feeder["name"])], AgentCard(card=feeder["card"]))
+    whose = "Its" if is_customer else f"{shown['name']}: its"
     day = ui.field(
         ui.setter(Focus, "day", int),
         "Day",
@@ -51,15 +48,16 @@ def elements(ui: Ui, shown: Data) -> Element:
         maximum=len(dates) - 1,
         step=1,
         readings=dates,
+        tip="The day of these charts, and of the slider under the feeder.",
         bare=True,
     )
     return box(
-        "panels inspector",
-        box("upper", feeder_panel(ui, shown["feeder"]), panel([who], story)),
+        "panels inspector staged",
+        box("upper", feeder_panel(ui, feeder), card),
         box(
             "lower day",
-            panel([text("Its day"), day if len(dates) > 1 else None], Plot(figure=shown["power"])),
-            panel([text("Its prices that day")], Plot(figure=shown["prices"])),
+            panel([text(f"{whose} day"), day if len(dates) > 1 else None], Plot(figure=shown["power"])),
+            panel([text(f"{whose} prices that day")], Plot(figure=shown["prices"])),
         ),
     )
 

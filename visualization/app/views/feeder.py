@@ -1,56 +1,84 @@
-"""The panel that draws the feeder, and the customer who is picked on it."""
+"""The panel that holds the stage, and the card of the agent who is picked on it."""
 
+import json
 from dataclasses import dataclass
 
-import pandas as pd
-
-from ....scenarios.model.tables import grid_tables
-from ...charts.feeder import Colouring, feeder_diagram
-from ..elements import Element, Ui, panel, text
-from ..screen import Data, as_json
+from ....agents.customers.kinds import Consumer
+from ..elements import Element, Ui, box, panel, text
+from ..screen import Data, cells, unbroken
+from ..stage.cards import CARDS, customer_card
+from ..stage.inspector import itemised_bill
+from ..stage.parts import CAST, cast_of
+from ..stage.picture import picture
+from ..stage.widgets import AgentCard, Stage
 from ..visit import Visit
-from ..widgets import Plot
 
 
 @dataclass
 class Focus:
     """Whatever does not fit the run gets a default."""
 
-    colouring: Colouring = "loading"
     customer: str = ""
-    day: int | None = None
+    agent: str = ""
+    """One of the cast, who then has the card in the customer's place."""
+    is_open: bool = False
+    """Whether the card covers the event log."""
+    day: int | str | None = None
+    """A number, "peak" or "sunniest"."""
+
+    def pick(self, who: dict[str, str]) -> None:
+        self.customer, self.agent = who.get("customer", self.customer), who.get("agent", "")
+        self.is_open = True
 
 
-def feeder_data(visit: Visit, marked: str | None = None) -> Data:
-    model, view = visit.run.model, visit.state(Focus)
-    grid, names, limits = grid_tables(model), model.feeder.buses, model.case.feeder
-    customers = pd.DataFrame(
-        [(each.name, each.kind, names[each.cohort.buses[each.row]]) for each in model.customers],
-        columns=["customer", "kind", "bus"],
-    )
-    has_voltages = model.flow.min_voltage_pu is not None
-    colouring = view.colouring if has_voltages else "loading"
-    diagram = feeder_diagram(
-        grid["buses"],
-        grid["branches"],
-        customers,
-        colouring,
-        (limits.min_voltage_pu, limits.max_voltage_pu),
-        marked=marked,
-    )
-    return {"figure": as_json(diagram), "colouring": colouring if has_voltages else None}
+def feeder_data(visit: Visit, marked: Consumer | None = None, day: str = "peak") -> Data:
+    """`marked` has the card if nobody else does, and `day` is shown until another is chosen."""
+    model, focus = visit.run.model, visit.state(Focus)
+    if focus.is_open and not (marked or focus.agent):
+        marked = next((each for each in model.customers if each.name == focus.customer), None)
+    chosen, name, card = {}, "", None
+    if focus.is_open and focus.agent in cast_of(model):
+        chosen, name, card = {"agent": focus.agent}, CAST[focus.agent], CARDS[focus.agent](model)
+    elif marked:
+        chosen, name, card = {"customer": marked.name}, marked.name, customer_card(model, marked)
+        if (bill := itemised_bill(marked)) is not None:
+            card = card._replace(chose=[*card.chose, cells(bill)])
+    at = model.customers.index(marked) if marked else None
+    drawn = picture(model, day if focus.day is None else focus.day, at)
+    return {
+        "picture": json.dumps(drawn, separators=(",", ":")),
+        "chosen": chosen,
+        "name": name,
+        "card": card and {part: _unbroken(lines) for part, lines in card._asdict().items()},
+    }
 
 
 def feeder_panel(ui: Ui, feeder: Data) -> Element:
-    heading = [text("The feeder"), text("Click a customer to inspect it", "hint")]
-    if colouring := feeder["colouring"]:
-        options = [("loading", "Lines by loading"), ("voltage", "Lines by voltage")]
-        heading.append(
-            ui.choice("Lines", colouring, options, ui.setter(Focus, "colouring"), bare=True)
-        )
+    stage = Stage(
+        picture=feeder["picture"],
+        chosen=feeder["chosen"],
+        event_pick=ui.asking(lambda who: ui.visit.state(Focus).pick(who)),
+        event_turn_to=ui.asking(ui.setter(Focus, "day", lambda day: day)),
+    )
+    return box("panel", stage)
 
-    def inspect(name: str) -> None:
-        ui.visit.state(Focus).customer = name
-        ui.visit.look("Customer")
 
-    return panel(heading, Plot(figure=feeder["figure"], event_pick=ui.asking(inspect)))
+def card_panel(ui: Ui, feeder: Data) -> Element | None:
+    """The card of whoever was picked, until it is closed."""
+    if not feeder["card"]:
+        return None
+
+    def close() -> None:
+        ui.visit.state(Focus).is_open = False
+
+    buttons = [ui.button("Log", "close", close, tip="Close this card, and show the event log.")]
+    if "customer" in feeder["chosen"]:
+        tip = "Chart this customer's power and prices, in the Customer tab."
+        buttons.insert(0, ui.button("Its day", None, lambda: ui.visit.look("Customer"), tip=tip))
+    return panel([text(feeder["name"], "who"), *buttons], AgentCard(card=feeder["card"]))
+
+
+def _unbroken(lines: str | list[object]) -> object:
+    if isinstance(lines, str):
+        return unbroken(lines)
+    return [unbroken(line) if isinstance(line, str) else line for line in lines]

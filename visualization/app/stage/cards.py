@@ -85,7 +85,9 @@ def customer_card(model: Simulation, customer: Consumer) -> Card:
             kwh = quantity(cohort.taken_by(key)[row], "kWh")
             chose.append(f"It runs its {key.replace('_', ' ')} {how}, on {kwh}.")
     if statement := customer.statement:
-        taken, given = (quantity(kwh, "kWh") for kwh in (statement.import_kwh, statement.export_kwh))
+        taken, given = (
+            quantity(kwh, "kWh") for kwh in (statement.import_kwh, statement.export_kwh)
+        )
         chose.append(f"On its last bill it took {taken} and gave {given}.")
     if (trade := model.operator.trade) and has_passed(model, Phase.OPERATION):
         at = model.customers.index(customer)
@@ -104,7 +106,9 @@ def _dso(model: Simulation) -> Card:
         return Card(portrait, [NOT_YET], [NOT_YET], ["It sets its first fees with the tariff."])
     needs = {n: amount for each in notice.now.values() for n, amount in each.needs.items()}
     rows = [[NEEDS[name], money(amount)] for name, amount in needs.items() if abs(amount) >= 0.005]
-    to_raise = [[["To raise by fees", ""], *rows, ["Total", money(sum(needs.values()))]]] * bool(rows)
+    to_raise = [[["To raise by fees", ""], *rows, ["Total", money(sum(needs.values()))]]] * bool(
+        rows
+    )
     knew: Lines = ["The last meter readings, but not how customers would respond.", *to_raise]
     if isinstance(dso, ExPostDSO):
         knew = ["Forecasts beforehand, and each day's meter readings once it was over."]
@@ -113,9 +117,14 @@ def _dso(model: Simulation) -> Card:
             "feeder's net load."
         ]
     elif isinstance(dso, Leader | Planner):
-        knew = ["Every customer's demand, roof and costs, and so how each would respond.", *to_raise]
+        knew = [
+            "Every customer's demand, roof and costs, and so how each would respond.",
+            *to_raise,
+        ]
         link = f"a link of {quantity(dso.link.capacity_kw, 'kW')}"
-        weighed = [f"All sizes and schedules together, for the least total cost. That takes {link}."]
+        weighed = [
+            f"All sizes and schedules together, for the least total cost. That takes {link}."
+        ]
         if isinstance(dso, Leader):
             tried = f"It tried fees against what each would bring about, and foresees {link}."
             weighed = [tried, *said(model, "iteration")]
@@ -123,7 +132,10 @@ def _dso(model: Simulation) -> Card:
         split = listed([f"{name} {share:.0%}" for name, share in shares.items() if share])
         weighed = [f"{RULES[model.rules.dso.rule]} The regulator's shares are {split}."]
     else:
-        knew, weighed = ["Its tariff, which is written down."], ["Nothing: it may not move its fees."]
+        knew, weighed = (
+            ["Its tariff, which is written down."],
+            ["Nothing: it may not move its fees."],
+        )
     effects = [] if isinstance(dso, ExPostDSO) else _effects(model, notice)
     chose = said(model, "tariff", "curtailment", "settlement", "review", "reinforcement")
     return Card(portrait, knew, [*weighed, *effects], chose or [NOT_YET])
@@ -148,8 +160,13 @@ def _effects(model: Simulation, notice: Notice) -> list[list[list[str]]]:
 def _supplier(model: Simulation) -> Card:
     money, prices = model.money, model.real_prices.energy_per_kwh
     mean = np.average(prices, weights=model.calendar.weights)
-    source = "" if model.case.wholesale.is_stated else " The scenario gives none, so that is a stand-in."
-    knew = [f"The wholesale price, {money(float(mean))}/kWh on average.{source}", *said(model, "fuel")]
+    source = (
+        "" if model.case.wholesale.is_stated else " The scenario gives none, so that is a stand-in."
+    )
+    knew = [
+        f"The wholesale price, {money(float(mean))}/kWh on average.{source}",
+        *said(model, "fuel"),
+    ]
     export = model.contracts[-1].export
     terms = f", and {export_terms(model, export)}" * (export.by == "supplier")
     chose = []
@@ -186,7 +203,9 @@ def _books(model: Simulation, party: str, real_cost: str) -> list[list[list[str]
 def _market(model: Simulation) -> Card:
     portrait = "It pools neighbours' bids and offers. It takes no fee, and pairs nobody off."
     if not (market := model.rules.market):
-        return Card(portrait, ["The rules allow no local market."], ["Nothing."], ["It stays idle."])
+        return Card(
+            portrait, ["The rules allow no local market."], ["Nothing."], ["It stays idle."]
+        )
     knew = [
         f"On a local kWh, {market.network_fees_due:.0%} of the DSO's fees and "
         f"{market.tax_due:.0%} of levies are due."
@@ -205,7 +224,9 @@ def _market(model: Simulation) -> Card:
 
 
 def _regulator(model: Simulation) -> Card:
-    acts = [f"Period {e['period']}: {e['message']}" for e in model.events if e["actor"] == "Regulator"]
+    acts = [
+        f"Period {e['period']}: {e['message']}" for e in model.events if e["actor"] == "Regulator"
+    ]
     return Card(
         "It lays down the rules. Its policies are the scenario's, or yours.",
         ["What you see: the run so far."],
@@ -219,7 +240,8 @@ def _installers(model: Simulation) -> Card:
         (f"{cohort.name}: {name}", f"{model.money(offer.cost_per_unit)}/{unit}"): None
         for cohort in model.cohorts
         for key, name, unit in (("pv", "PV", "kWp"), ("battery", "battery", "kWh"))
-        if cohort.group.invests and (offer := model.offers[cohort.name][key]).maximum > offer.minimum
+        if cohort.group.invests
+        and (offer := model.offers[cohort.name][key]).maximum > offer.minimum
     }
     pv_kwp, battery_kwh, cost = map(model.total, purchases(model))
     sold = (

@@ -50,7 +50,10 @@ class Day:
 
     def scenes(self) -> list[Scene]:
         """One for each interval."""
-        net_kw, lost_kw = self.model.net_load_kw, self.model.losses_kwh / self.model.calendar.step_hours
+        net_kw, lost_kw = (
+            self.model.net_load_kw,
+            self.model.losses_kwh / self.model.calendar.step_hours,
+        )
         intervals = range(self.span.start, self.span.stop)
         return [self._scene(at, net_kw[at], lost_kw[at]) for at in intervals]
 
@@ -138,5 +141,7 @@ def _grid(model: Simulation, span: slice) -> State:
         below_kw[tree.parent[bus]] += below_kw[bus]
     forward_kw = below_kw[np.argsort(tree.feeding_branch)[1:]].T
     loading = np.abs(forward_kw) / feeder.settings.power_factor / feeder.rating_kva
-    losses_kw, supply_kw = (kwh[span] / hours for kwh in (model.flow.losses_kwh, model.flow.supply_kwh))
+    losses_kw, supply_kw = (
+        kwh[span] / hours for kwh in (model.flow.losses_kwh, model.flow.supply_kwh)
+    )
     return State(np.zeros((0, 0, 0)), forward_kw, loading, losses_kw, supply_kw)

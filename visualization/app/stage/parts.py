@@ -87,7 +87,8 @@ class Purchases(NamedTuple):
 
 def has_passed(model: Simulation, phase: Phase) -> bool:
     """In the period that is under way or has just ended."""
-    return model.time >= model.timetable.time(model.period, phase, model.timetable.days - 1)
+    day = (model.timetable.days - 1) * (phase == Phase.DAYS)
+    return model.time >= model.timetable.time(model.period, phase, day)
 
 
 def said(model: Simulation, *events: str) -> list[str]:
@@ -114,7 +115,9 @@ def purchases(model: Simulation) -> Purchases:
         buyer = model.customers[at]
         if outset := getattr(buyer, "outset", None):
             now = buyer.pv_kwp, buyer.battery_kwh, buyer.cohort.equipment_cost[buyer.row]
-            added[:, at] = np.subtract(now, (outset.pv_kwp, outset.battery_kwh, outset.equipment_cost))
+            added[:, at] = np.subtract(
+                now, (outset.pv_kwp, outset.battery_kwh, outset.equipment_cost)
+            )
     return Purchases(*added)
 
 

@@ -16,7 +16,9 @@ from .parts import CAST, NOTHING, Scene, cast_of, loading_limit, purchases
 from .scenes import scenes
 
 
-def picture(model: Simulation, day: int | str = "peak", chosen: int | None = None) -> dict[str, Any]:
+def picture(
+    model: Simulation, day: int | str = "peak", chosen: int | None = None
+) -> dict[str, Any]:
     """`day` is a number or one of `notable_days`. The customer at `chosen` is sure to be drawn."""
     layout, limits = Layout.of(model, chosen), model.case.feeder
     drawing, bought = layout.drawing(model), purchases(model)
@@ -24,7 +26,10 @@ def picture(model: Simulation, day: int | str = "peak", chosen: int | None = Non
         owner = model.customers[at]
         if owner.cohort.profiles.metered_export_kwh is not None and owner.cohort.has_pv[owner.row]:
             home["owns"].append("pv")
-        sizes = {"pv": (owner.pv_kwp, bought.pv_kwp), "battery": (owner.battery_kwh, bought.battery_kwh)}
+        sizes = {
+            "pv": (owner.pv_kwp, bought.pv_kwp),
+            "battery": (owner.battery_kwh, bought.battery_kwh),
+        }
         home["new"] = [key for key, (size, added) in sizes.items() if added[at] >= size > NOTHING]
     return drawing | {
         "period": model.period,

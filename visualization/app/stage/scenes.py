@@ -84,7 +84,9 @@ def _purchases(model: Simulation) -> Scene:
         return Scene("Purchases", f"{why}: for none is the gain large enough at these prices.")
     arrows = [
         *_passing(model, "installers", "out", "goods", bought.pv_kwp, "kWp", "of PV", True),
-        *_passing(model, "installers", "out", "goods", bought.battery_kwh, "kWh", "of batteries", True),
+        *_passing(
+            model, "installers", "out", "goods", bought.battery_kwh, "kWh", "of batteries", True
+        ),
         *_passing(model, "installers", "in", "money", bought.cost, "¤", "a period"),
     ]
     outsets = (getattr(customer, "outset", None) for customer in model.customers)
@@ -174,7 +176,9 @@ def _review(model: Simulation) -> Scene:
     if len(more) > MOST_UPGRADES_TOLD:
         yearly = money(sum(each.yearly_cost for each in dso.upgrades) * model.mean_weight)
         more = [f"It reinforces {len(more):,} branches, for {yearly} a year."]
-    takings = {party: model.total(model.ledger.paid_to[party]) for party in ("dso", "supplier", "state")}
+    takings = {
+        party: model.total(model.ledger.paid_to[party]) for party in ("dso", "supplier", "state")
+    }
     arrows = [
         Arrow(party, "in" if net > 0 else "out", "money", f"{money(abs(net))} net", abs(net))
         for party, net in takings.items()
@@ -182,7 +186,9 @@ def _review(model: Simulation) -> Scene:
     ]
     real_cost = accounts["real_cost"].to_dict()
     spent_on = {"dso": "the grid costs", "supplier": "energy costs", "state": "emissions cost"}
-    captions = {p: f"{words} {money(real_cost[p])}" for p, words in spent_on.items() if real_cost[p]}
+    captions = {
+        p: f"{words} {money(real_cost[p])}" for p, words in spent_on.items() if real_cost[p]
+    }
     for_losses = dso.account.cost - real_cost["dso"]
     paid = Handover("dso", "money", f"{money(for_losses)} for losses", for_losses)
     return Scene(

@@ -56,7 +56,9 @@ def elements(ui: Ui, shown: Data) -> Element:
         box("upper", feeder_panel(ui, feeder), card),
         box(
             "lower day",
-            panel([text(f"{whose} day"), day if len(dates) > 1 else None], Plot(figure=shown["power"])),
+            panel(
+                [text(f"{whose} day"), day if len(dates) > 1 else None], Plot(figure=shown["power"])
+            ),
             panel([text(f"{whose} prices that day")], Plot(figure=shown["prices"])),
         ),
     )

@@ -65,16 +65,16 @@ def customer_card(model: Simulation, customer: Consumer) -> Card:
     if has_passed(model, Phase.TARIFF) or model.period > 1:
         tariff = model.tariffs[cohort.contracts[row]]
         charges = listed([charge.name for charge in tariff.charges] or ["none"])
-        knew.append(f"Its tariff's charges ({charges}), and {export_terms(model, tariff.export)}.")
+        knew.append(f"Today's tariff: {charges}; {export_terms(model, tariff.export)}.")
     if outset := getattr(customer, "outset", None):
         prices = [
-            f"{name} {money(offer.cost_per_unit)} a {unit}"
-            for key, name, unit in (("pv", "PV", "kWp"), ("battery", "a battery", "kWh"))
+            f"{name} at {money(offer.cost_per_unit)} a {unit}"
+            for key, name, unit in (("pv", "PV", "kWp"), ("battery", "batteries", "kWh"))
             if (offer := outset.offers[key]).maximum > offer.minimum
         ]
-        facts = [f"its bill would be {money(outset.bill)}"] if outset.bill is not None else []
-        facts += [f"a period's cost was, for {listed(prices)}"] if prices else []
-        knew += [f"In period {outset.period}, {', and '.join(facts)}."] if facts else []
+        facts = [f"a bill of {money(outset.bill)}"] if outset.bill is not None else []
+        if facts := facts + prices:
+            knew.append(f"When it chose in period {outset.period}: {listed(facts)}, all a period.")
     if customer.battery_kwh:
         rule = f'by the rule "{cohort.group.controller}"'
         how = "for the least bill, with perfect foresight" if cohort.group.optimises else rule

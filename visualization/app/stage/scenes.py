@@ -11,6 +11,7 @@ from ....agents.dso.ex_post import ExPostDSO
 from ....agents.dso.reasons import FEES
 from ....agents.world.timetable import Phase
 from ....environment.core.arrays import FloatArray
+from ....markets.tariffs.tariff import EXPORT_LINE
 from ....scenarios.model.simulation import Simulation
 from .parts import (
     NOTHING,
@@ -167,7 +168,16 @@ def _bills(model: Simulation) -> Scene:
         arrows += _passing(model, agent, "in", "money", np.maximum(owed, 0), "¤", paid)
         arrows += _passing(model, agent, "out", "money", np.maximum(-owed, 0), "¤", back)
     marks = Marks(model.ledger.total, "¤", "pays", "is paid")
-    return Scene("Bills", said(model, "bills")[0], [], arrows, marks=marks)
+    more, fees = [], model.ledger.network_charges
+    owns = model.each(cohort.has_pv | (cohort.battery_kwh > 0) for cohort in model.cohorts)
+    if owns.any() and not owns.all() and fees.any():
+        own, others = (model.money(model.mean(fees, among)) for among in (owns, ~owns))
+        more.append(f"Owners of PV or a battery pay it {own}, the others {others}.")
+    if (exports := model.ledger.lines.get(EXPORT_LINE)) is not None and exports.any():
+        more.append(
+            f"Arrows are net of the {model.money(-model.total(exports))} that exports earn."
+        )
+    return Scene("Bills", said(model, "bills")[0], more, arrows, marks=marks)
 
 
 def _review(model: Simulation) -> Scene:

@@ -15,7 +15,7 @@
     </p>
 
     <div class="stage-floor">
-      <div class="stage-cast">
+      <div class="stage-cast" @scroll.passive="findPorts">
         <template v-for="agent in now.cast">
           <div :key="agent.key" :class="['role', agent.key]">
             <button :class="['actor', { idle: agent.key === 'market' && !now.has_market }]" :aria-label="agent.name"
@@ -26,7 +26,7 @@
               <div v-for="arrow in scene.arrows.filter((each) => each.agent === agent.key)" :key="cue + arrow.way + arrow.label"
                 :class="['arrow', arrow.way, arrow.kind]" :data-at="scene.arrows.indexOf(arrow)" :data-amount="arrow.amount"
                 :data-tip="arrow.way === 'out' ? `From the ${agent.name} to customers.` : `From customers to the ${agent.name}.`">
-                {{ unbroken(arrow.label) }}<em v-if="arrow.each && ringed >= 0">its part: {{ amount(arrow.each[ringed], arrow.unit) }}</em>
+                {{ unbroken(arrow.label) }}<em v-if="isOwn(arrow)">its own: {{ amount(arrow.each[ringed], arrow.unit) }}</em>
               </div>
             </div>
           </div>
@@ -43,15 +43,15 @@
           <g v-for="line in lines" :class="['line', { over: line.over }]" :data-tip="line.tip">
             <path :d="line.path" class="reach" />
             <path :d="line.path" :stroke="line.colour" :stroke-width="line.width" :stroke-dasharray="line.loop ? '6 4' : null" />
-            <g v-if="line.transformer" :stroke="line.colour" stroke-width="2" :transform="`translate(${line.x - line.gap} ${line.y})`">
+            <g v-if="line.transformer" :stroke="line.colour" stroke-width="2" :transform="`translate(${line.x} ${line.y})`">
               <circle :cx="-0.3 * em" :r="0.5 * em" fill="white" /><circle :cx="0.3 * em" :r="0.5 * em" fill="none" />
             </g>
             <path v-if="line.way" d="M-3.5-4.5 4.5 0-3.5 4.5z" :class="['way', line.way > 0 ? 'forward' : 'reverse']"
-              :transform="`translate(${line.x + line.gap} ${line.y}) scale(${(line.way * em) / 11} ${em / 11})`" />
+              :transform="`translate(${line.x} ${line.y}) scale(${(line.way * em) / 13} ${em / 13})`" />
           </g>
           <g v-for="(bus, at) in plan.buses" :data-tip="busTip(at)" :transform="`translate(${bus.x} ${bus.y})`">
             <path class="bus" :d="`M0 ${-0.3 * em}v${0.6 * em}`" />
-            <text v-if="plan.cell > 0.6 * em * (bus.name.length + 4)" :y="-0.6 * em" class="bus-name">{{ bus.name }}</text>
+            <text v-if="bus.width > 0.6 * em * (bus.name.length + 4)" :y="-0.6 * em" class="bus-name">{{ bus.name }}</text>
           </g>
           <g :key="cue" class="spokes">
             <path v-for="spoke in spokes" :d="spoke.path" :class="spoke.classes" :stroke-width="spoke.width" :opacity="spoke.opacity" />
@@ -64,7 +64,7 @@
             <text v-if="home.figure" y="13" :font-size="(0.85 * em * 24) / plan.size" dy="0.9em">{{ home.figure }}</text>
             <text v-if="plan.named" y="13" :font-size="(0.85 * em * 24) / plan.size" :dy="home.figure ? '2.1em' : '0.9em'" class="bus-name">{{ home.name }}</text>
           </g>
-          <g v-for="line in lines.filter((each) => each.badge)" class="badge" :data-tip="line.tip" :transform="`translate(${line.x - line.gap} ${line.y - (line.transformer ? 1.1 : 0.55) * em})`">
+          <g v-for="line in lines.filter((each) => each.badge)" class="badge" :data-tip="line.tip" :transform="`translate(${line.x} ${line.y - (line.transformer ? 1 : hourly ? 0.75 : 0) * em})`">
             <circle :r="0.5 * em" :class="line.badge === '+' ? 'built' : 'over'" /><text dy="0.35em">{{ line.badge }}</text>
           </g>
         </svg>
@@ -149,34 +149,42 @@ module.exports = {
     plan() {
       const { buses, homes } = this.now, em = this.em, counts = buses.map(() => 0);
       const turns = homes.map((home) => counts[home.bus]++);
-      const columns = Math.max(...buses.map((bus) => bus.column)) + 1, crowds = [];
-      buses.forEach((bus, at) => (crowds[bus.row] = Math.max(crowds[bus.row] || 0, counts[at])));
-      // A supply without homes needs little room.
-      const spare = counts[0] || columns < 2 ? 0 : 1, margin = spare * 1.6 * em;
-      const [roomX, roomY] = this.room.map((side) => side * this.zoom), least = 1.25 * em * this.zoom, above = 0.9 * em;
+      const crowds = [], inhabited = [];
+      buses.forEach((bus, at) => {
+        crowds[bus.row] = Math.max(crowds[bus.row] || 0, counts[at]);
+        inhabited[bus.column] ||= counts[at] > 0;
+      });
+      const [roomX, roomY] = this.room.map((side) => side * this.zoom), least = 1.1 * em * this.zoom, above = 0.65 * em;
+      const wide = inhabited.filter(Boolean).length, narrow = Math.max(Math.min(0.4 * roomX / inhabited.length, 5 * em), 2 * em);
+      const margin = narrow * (inhabited.length - wide) + 0.3 * em;
       const fit = (size) => {
-        const cell = Math.max((roomX - margin) / (columns - spare), size * Math.ceil(Math.sqrt(Math.max(...crowds)) / 1.5) + 3);
-        const across = Math.max(Math.floor((cell - 3) / size + 1e-9), 1), lines = size < 3.2 * em ? 0 : homes.length <= 12 ? 2 : 1;
+        const cell = Math.max((roomX - margin) / wide, size * Math.ceil(Math.sqrt(Math.max(...crowds)) / 1.5) + 3, 2 * em);
+        const across = Math.max(Math.floor((cell - 3) / size + 1e-9), 1), lines = size < 3.6 * em ? 0 : homes.length <= 12 ? 2 : 1;
         const pitch = size + lines * 1.1 * em, heights = crowds.map((crowd) => above + Math.ceil(crowd / across) * pitch);
-        return { size, cell, across, lines, pitch, heights, width: margin + cell * (columns - spare), height: heights.reduce((a, b) => a + b, 1.1 * em) };
+        return { size, cell, across, lines, pitch, heights, width: margin + cell * wide, height: heights.reduce((a, b) => a + b, 1.3 * em) };
       };
       let best = fit(6.5 * em * this.zoom);
       while (best.size > least && (best.height > roomY || best.width > roomX + 1)) best = fit(best.size - 1);
       const { size, cell, across, pitch, heights } = best, slack = Math.max(roomY - best.height, 0) / (heights.length + 1);
-      const tops = heights.map((_, row) => heights.slice(0, row).reduce((a, b) => a + b + slack, 1.7 * em + slack));
-      const placed = buses.map((bus) => ({ name: bus.name, x: spare && !bus.column ? 0.5 * em : margin + (bus.column - spare + 0.5) * cell, y: tops[bus.row] }));
+      const tops = heights.map((_, row) => heights.slice(0, row).reduce((a, b) => a + b + slack, 1.6 * em + slack));
+      const widths = inhabited.map((has) => (has ? cell : narrow)), lefts = widths.map((_, at) => widths.slice(0, at).reduce((a, b) => a + b, 0));
+      const placed = buses.map(({ name, column, row }) => {
+        const width = widths[column], left = lefts[column];
+        // Lines fork at the bus itself, unless they would then cross homes.
+        return { name, width, x: left + width / 2, y: tops[row], fork: left + width * (inhabited[column] ? 1 : 0.5) };
+      });
       const spots = homes.map((home, at) => {
         const row = Math.floor(turns[at] / across), inRow = Math.min(counts[home.bus] - row * across, across), bus = placed[home.bus];
         const apart = Math.min((cell - 3) / inRow, 1.6 * size);
         return { x: bus.x + ((turns[at] % across) - (inRow - 1) / 2) * apart, y: bus.y + 0.25 * em + row * pitch + size / 2 };
       });
-      return { size, cell, buses: placed, spots, figures: best.lines > 0, named: best.lines > 1, width: Math.floor(best.width), height: Math.floor(Math.max(best.height, roomY)) };
+      return { size, buses: placed, spots, figures: best.lines > 0, named: best.lines > 1, width: Math.floor(best.width), height: Math.floor(Math.max(best.height, roomY)) };
     },
 
     lines() {
       const { day, interval, hourly, plan, now } = this, [low, high] = now.voltage_limits;
       return now.lines.map((line, at) => {
-        const from = plan.buses[line.from], to = plan.buses[line.to], bend = to.x - plan.cell / 2;
+        const from = plan.buses[line.from], to = plan.buses[line.to], bend = from.fork, middle = ((from.y === to.y ? from.x : bend) + to.x) / 2;
         const [peak, forward, reverse] = line.peak, kw = hourly ? day.kw[interval][at] : 0;
         const loading = hourly ? day.loading[interval][at] : peak, volts = this.byVoltage && this.voltage(line.to);
         const over = this.byVoltage ? volts < low || volts > high : loading > now.loading_limit;
@@ -184,9 +192,8 @@ module.exports = {
           : `at most ${this.amount(forward, "kW")} from the supply and ${this.amount(reverse, "kW")} towards it`;
         return {
           path: line.closes_loop ? `M${from.x} ${from.y}L${to.x} ${to.y}` : `M${from.x} ${from.y}H${bend}V${to.y}H${to.x}`,
-          x: line.closes_loop ? (from.x + to.x) / 2 : to.x - plan.cell * (line.transformer ? 0.4 : 0.3),
+          x: line.closes_loop ? (from.x + to.x) / 2 : middle,
           y: line.closes_loop ? (from.y + to.y) / 2 : to.y,
-          gap: line.transformer ? 0.6 * this.em : 0,
           colour: this.byVoltage ? mixed(now.colours.voltage, (volts - low) / (high - low)) : line.is_rated ? mixed(now.colours.loading, loading / 1.2) : "#8793a0",
           width: (this.em / 13) * (this.byVoltage ? 3.5 : 2 + 3 * Math.min(loading, 1.2)),
           way: Math.abs(kw) > IDLE_KW ? Math.sign(kw) : 0,
@@ -239,7 +246,7 @@ module.exports = {
         const most = Math.max(...arrow.each), takers = arrow.each.filter(Boolean).length;
         const toAll = this.ringed < 0 && (arrow.fans_out ? takers <= MOST_SPOKES : spots.length <= 6 && arrow.kind !== "word");
         return arrow.each.flatMap((value, at) => {
-          if (!value || !(toAll || at === this.ringed)) return [];
+          if (!value || !(toAll || (at === this.ringed && this.isOwn(arrow)))) return [];
           const x = spots[at].x - 0.3 * size, y = spots[at].y + (arrow.way === "in" ? 0.12 : -0.02) * size, middle = (port.x + x) / 2;
           return {
             path: `M${port.x} ${port.y}C${middle} ${port.y} ${middle} ${y} ${x} ${y}`, classes: [arrow.way, arrow.kind],
@@ -344,6 +351,7 @@ module.exports = {
       const { name, range } = this.now.buses[at], volts = range && (this.hourly ? [this.voltage(at)] : range);
       return `Bus ${name}${volts ? `: ${volts.map((each) => each.toFixed(3)).join(" to ")} pu` : ""}.`;
     },
+    isOwn(arrow) { return Boolean(arrow.each?.[this.ringed]) && (arrow.kind !== "word" || arrow.fans_out); },
     caption(agent) { return this.scene.captions[agent] ?? (agent === "market" && !this.now.has_market ? "no market" : ""); },
     amount(value, unit) {
       const digits = Math.abs(value) >= 100 || !value ? 0 : unit === "¤" || Math.abs(value) < 1 ? 2 : 1;

@@ -6,7 +6,7 @@
       <h4>What it {{ part }}</h4>
       <template v-for="line in card[part]">
         <p v-if="typeof line === 'string'">{{ line }}</p>
-        <table v-else :class="['sums', { bill: line[0][0] === 'Last bill' }]">
+        <table v-else :class="['sums', { bill: line[0][0] === 'Last bill', summed: line[0][0] !== 'On offer' }]">
           <thead><tr><th v-for="cell in line[0]">{{ cell }}</th></tr></thead>
           <tbody><tr v-for="row in line.slice(1)"><td v-for="cell in row">{{ cell }}</td></tr></tbody>
         </table>

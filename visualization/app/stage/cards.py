@@ -152,8 +152,8 @@ def _effects(model: Simulation, notice: Notice) -> list[list[list[str]]]:
             if abs(effect) >= 5e-5
         ]
         if rows:
-            heading = [f"The {kind} fee was", money(old) + unit]
-            tables.append([heading, *rows, ["It is now", money(new) + unit]])
+            heading = [f"{kind.capitalize()} fee", f"was {money(old)}"]
+            tables.append([heading, *rows, [f"Now, per {unit.strip('/').removeprefix(' a ')}", money(new)]])
     return tables
 
 
@@ -201,7 +201,7 @@ def _books(model: Simulation, party: str, real_cost: str) -> list[list[list[str]
 
 
 def _market(model: Simulation) -> Card:
-    portrait = "It pools neighbours' bids and offers. It takes no fee, and pairs nobody off."
+    portrait = "It pools neighbours' trade. It takes no fee, and pairs nobody off."
     if not (market := model.rules.market):
         return Card(
             portrait, ["The rules allow no local market."], ["Nothing."], ["It stays idle."]

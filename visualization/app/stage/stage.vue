@@ -62,7 +62,7 @@
             <path d="M-6 5v-7l6-6 6 6v7z" :fill="now.colours.kinds[home.kind]" />
             <path v-for="each in home.devices" :d="each.path" :class="['device', each.key, each.state]" />
             <text v-if="home.figure" y="13" :font-size="(0.85 * em * 24) / plan.size" dy="0.9em">{{ home.figure }}</text>
-            <text v-if="plan.named" y="13" :font-size="(0.85 * em * 24) / plan.size" :dy="home.figure ? '2.1em' : '0.9em'" class="bus-name">{{ home.name }}</text>
+            <text v-if="home.is_named" y="13" :font-size="(0.85 * em * 24) / plan.size" :dy="home.figure ? '2.1em' : '0.9em'" class="bus-name">{{ home.name }}</text>
           </g>
           <g v-for="line in lines.filter((each) => each.badge)" class="badge" :data-tip="line.tip" :transform="`translate(${line.x} ${line.y - (line.transformer ? 1 : hourly ? 0.75 : 0) * em})`">
             <circle :r="0.5 * em" :class="line.badge === '+' ? 'built' : 'over'" /><text dy="0.35em">{{ line.badge }}</text>
@@ -154,16 +154,16 @@ module.exports = {
         crowds[bus.row] = Math.max(crowds[bus.row] || 0, counts[at]);
         inhabited[bus.column] ||= counts[at] > 0;
       });
-      const [roomX, roomY] = this.room.map((side) => side * this.zoom), least = 1.1 * em * this.zoom, above = 0.65 * em;
+      const [roomX, roomY] = this.room.map((side) => side * this.zoom), least = 1.1 * em * this.zoom, above = (homes.length <= 12 ? 1.6 : 0.65) * em;
       const wide = inhabited.filter(Boolean).length, narrow = Math.max(Math.min(0.4 * roomX / inhabited.length, 5 * em), 2 * em);
       const margin = narrow * (inhabited.length - wide) + 0.3 * em;
       const fit = (size) => {
-        const cell = Math.max((roomX - margin) / wide, size * Math.ceil(Math.sqrt(Math.max(...crowds)) / 1.5) + 3, 2 * em);
+        const cell = Math.max((roomX - margin) / wide, size + 3, least * Math.ceil(Math.sqrt(Math.max(...crowds)) / 1.5) + 3, 2 * em);
         const across = Math.max(Math.floor((cell - 3) / size + 1e-9), 1), lines = size < 3.6 * em ? 0 : homes.length <= 12 ? 2 : 1;
         const pitch = size + lines * 1.1 * em, heights = crowds.map((crowd) => above + Math.ceil(crowd / across) * pitch);
         return { size, cell, across, lines, pitch, heights, width: margin + cell * wide, height: heights.reduce((a, b) => a + b, 1.3 * em) };
       };
-      let best = fit(6.5 * em * this.zoom);
+      let best = fit(5.5 * em * this.zoom);
       while (best.size > least && (best.height > roomY || best.width > roomX + 1)) best = fit(best.size - 1);
       const { size, cell, across, pitch, heights } = best, slack = Math.max(roomY - best.height, 0) / (heights.length + 1);
       const tops = heights.map((_, row) => heights.slice(0, row).reduce((a, b) => a + b + slack, 1.6 * em + slack));
@@ -216,7 +216,7 @@ module.exports = {
         }
         const own = value ? ` It ${marks[value > 0 ? "above_zero" : "below_zero"]}: ${this.amount(Math.abs(value), marks.unit)}.` : "";
         return {
-          name: home.name, kind: this.kindOf(home), devices,
+          name: home.name, is_named: plan.named && home.name !== plan.buses[home.bus].name, kind: this.kindOf(home), devices,
           place: `translate(${plan.spots[at].x} ${plan.spots[at].y}) scale(${plan.size / 24})`,
           figure: plan.figures && value ? this.amount(value, marks.unit) : "",
           tip: `${home.name}${doing.length ? `: ${doing.join(", ")}` : ""}.${own}`,
@@ -233,7 +233,7 @@ module.exports = {
     marks() {
       const { size, spots } = this.plan;
       return (this.scene.marks?.each ?? []).flatMap((value, at) => (!value ? [] : {
-        ...spots[at], r: 0.66 * size * Math.sqrt(Math.min(Math.abs(value) / this.fullMark, 1.6)), side: value > 0 ? "above_zero" : "below_zero",
+        ...spots[at], r: 0.62 * size * Math.sqrt(Math.min(Math.abs(value) / this.fullMark, 1.3)), side: value > 0 ? "above_zero" : "below_zero",
       }));
     },
 

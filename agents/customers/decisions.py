@@ -194,7 +194,9 @@ class Decisions:
         self._operate(unplanned)
         news = f"{investors:,.0f} of {candidates:,.0f} candidates invest"
         if investors:
-            news += f", in {bought[0]:,.1f} kWp of PV and {bought[1]:,.1f} kWh of batteries"
+            sizes = zip(bought, ("kWp of PV", "kWh of batteries"), strict=True)
+            parts = [f"{size:,.1f} {what}" for size, what in sizes if size > NEGLIGIBLE_SIZE]
+            news += f", in {' and '.join(parts)}"
         world.log("Customers", "investment", f"{news}.")
 
     def _shoppers(self) -> dict[Expectations, list[Shopping]]:

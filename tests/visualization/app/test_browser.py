@@ -36,9 +36,9 @@ def test_a_lecture_gives_the_numbers_of_the_headless_run(visit, street_file, tmp
     assert drawn == headless.periods["consumer_bill"].tolist()
     assert "report.html" in ZipFile(lecturer.download("Results")).namelist()
 
-    owners = page.locator(".upper .trace").last.locator(".point")
-    owners.last.click(force=True)
+    page.locator(".home:not(.consumer)").last.click()
     lecturer.sees(".reasoning", "It invested in period")
+    lecturer.press("Its day")
     customer = lecturer.field("Customer").input_value()
     assert customer.startswith(name)
     lecturer.sees(".upper select >> nth=-1", customer)

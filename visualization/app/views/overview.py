@@ -6,7 +6,7 @@ from ..screen import Data, unbroken
 from ..visit import Visit
 from ..widgets import Log
 from .charts import charts_data, charts_row
-from .feeder import feeder_data, feeder_panel
+from .feeder import card_panel, feeder_data, feeder_panel
 
 MOST_EVENTS = 300
 
@@ -22,8 +22,9 @@ def elements(ui: Ui, shown: Data) -> Element:
         if shown["log"]
         else text(ui.screen["description"] or "Press Play.", "story")
     )
-    upper = box("upper", feeder_panel(ui, shown["feeder"]), panel([text("What happens")], story))
-    return box("panels", upper, charts_row(ui, shown["charts"]))
+    beside = card_panel(ui, shown["feeder"]) or panel([text("What happens")], story)
+    upper = box("upper", feeder_panel(ui, shown["feeder"]), beside)
+    return box("panels staged", upper, charts_row(ui, shown["charts"]))
 
 
 def _log(experiment: Experiment) -> list[Data]:

@@ -39,7 +39,7 @@ def test_a_visitor_follows_a_period_and_asks_the_agents_why(visit):
     battery.focus()
     page.keyboard.press("Enter")
     visitor.sees(".agent-card", "It runs its battery")
-    page.keyboard.press("ArrowLeft")
+    page.keyboard.press("ArrowDown")
     page.keyboard.press("Enter")
     visitor.sees(".agent-card .portrait", "A consumer")
     visitor.press("Log")

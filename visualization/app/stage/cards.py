@@ -153,7 +153,7 @@ def _effects(model: Simulation, notice: Notice) -> list[list[list[str]]]:
         ]
         if rows:
             heading = [f"{kind.capitalize()} fee", f"was {money(old)}"]
-            tables.append([heading, *rows, [f"Now, per {unit.strip('/').removeprefix(' a ')}", money(new)]])
+            tables.append([heading, *rows, [f"Now, {unit.replace('/', 'a ').strip()}", money(new)]])
     return tables
 
 

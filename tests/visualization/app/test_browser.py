@@ -103,7 +103,7 @@ def test_a_reload_in_mid_run_gives_the_same_run_and_pins(visit, street_file):
     lecturer.enter("Fixed share", "20")  # which still waits
     lecturer.sees(".sidebar .waiting >> nth=-1", "Fixed share")
 
-    expect(page.locator(".lower .main-svg .legendtext").first).to_have_text("Cheap PV")
+    lecturer.sees(".lower .runs", "Cheap PV")
     parts = (".status", ".sidebar", ".scorecard", ".pin >> nth=-1")
     before = {part: page.locator(part).text_content() for part in parts}
     scenario, address = lecturer.download("Scenario").read_bytes(), page.url

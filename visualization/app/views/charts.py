@@ -4,10 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import partial
 
-from ..elements import Element, Ui, box, panel
+from ...charts.style import colour
+from ..elements import Element, Ui, box, panel, text
+from ..pins import THIS_RUN
 from ..screen import Data, as_json
 from ..visit import Visit
-from ..widgets import Plot
+from ..widgets import Mark, Plot
 from .trends import TIPS, TITLES, live_chart, periods_table, telling_charts
 
 
@@ -34,7 +36,16 @@ def charts_row(ui: Ui, charts: list[Data]) -> Element:
         picker = ui.choice(label, name, TITLES.items(), change, bare=True, tip=TIPS[name])
         return panel([picker], Plot(figure=figure, label=TITLES[name]))
 
-    return box("lower", *(chart(at, **each) for at, each in enumerate(charts)))
+    panels = [chart(at, **each).key(f"chart {at}") for at, each in enumerate(charts)]
+    if not (pins := ui.screen["pins"]):
+        return box("lower", *panels)
+    # One key for all three: with several pins, each chart's own would leave it no room.
+    names = [box("run", run_mark(at), text(name)) for at, name in enumerate([*pins, THIS_RUN])]
+    return box("lower keyed", box("runs", *names), *panels)
+
+
+def run_mark(index: int) -> Element:
+    return Mark(index=index, colour=colour(index))
 
 
 def remember(visit: Visit) -> dict[str, str]:

@@ -2,7 +2,6 @@
 
 from functools import partial
 
-from ...charts.style import colour
 from ...glossary import explain
 from ...report.findings import Findings
 from ...report.scorecard import opening
@@ -11,16 +10,20 @@ from ..elements import Element, Tab, Ui, box, panel, text
 from ..pins import MOST_PINS, THIS_RUN, Run, compared
 from ..screen import Data, cells
 from ..visit import Visit
-from ..widgets import Mark, Table
-from .charts import charts_data, charts_row, recall, remember
+from ..widgets import Table
+from .charts import charts_data, charts_row, recall, remember, run_mark
 
+CAPTION = (
+    "Each run's last period, against the reference or, if it is alone, against period 1. "
+    "Each has one seed, so chance may reverse a small difference."
+)
 COLUMN_TIPS = [
     "The first run is the reference, which the others are compared with.",
     explain("Resource cost"),
     "The groups that gain and lose most in all, by the change in a customer's bill plus equipment.",
-    explain("Misalignment"),
+    f"{explain('Misalignment')} The second figure shares those costs per kWh.",
     f"{explain('Peak')} {explain('Reinforcement')}",
-    explain("Cost recovery"),
+    f"{explain('Cost recovery')} Below: the change since period 1 in a consumer's fees.",
 ]
 
 
@@ -32,8 +35,6 @@ def data(visit: Visit) -> Data:
     return {
         "runs": {name: described(run) for name, run in runs.items()},
         "scorecard": cells(section.tables[0].cells),
-        "caption": section.tables[0].caption.replace("--seeds 10", "another seed"),
-        "headlines": list(section.headlines),
         "warnings": list(section.warnings),
         "charts": charts_data(visit),
     }
@@ -57,17 +58,16 @@ def elements(ui: Ui, shown: Data) -> Element:
     rows = [_row(ui, at, *each) for at, each in enumerate(shown["runs"].items())]
     scorecard = panel(
         [text("The scorecard")],
-        *(text(line, "warning") for line in shown["warnings"]),
+        *(text(line, "caution") for line in shown["warnings"]),
         Table(rows=shown["scorecard"], kind="scorecard", tips=COLUMN_TIPS),
-        *(text(line, "headline") for line in shown["headlines"]),
-        text(shown["caption"], "hint"),
+        text(CAPTION, "hint"),
     )
     runs = panel([text("Runs")], *rows, text(advice, "hint") if len(rows) < 2 else None)
     return box("compare", runs, scorecard, charts_row(ui, shown["charts"]))
 
 
 def _row(ui: Ui, at: int, name: str, description: str) -> Element:
-    mark, visit = Mark(index=at, colour=colour(at)), ui.visit
+    mark, visit = run_mark(at), ui.visit
     if name == THIS_RUN:
         return box("pin", mark, text(name, "name"), text(description, "hint")).key("this run")
 

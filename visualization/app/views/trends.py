@@ -7,15 +7,13 @@ import plotly.graph_objects as go
 
 from ....markets.tariffs.money import symbol
 from ....scenarios.results import weighting
-from ...charts.style import GREY, bars, colour, figure, text
+from ...charts.style import GREY, SYMBOLS, bars, colour, figure, text
 from ...glossary import explain
 from ...report.sections.spiral import SERIES, series_chart
 from ..experiment import Experiment
 from ..pins import THIS_RUN
 
 MOST_GROUPS = 6
-HATCHINGS = ("", "/", ".", "x", "-", "|")
-DASHES = ("solid", "dot", "dash", "dashdot", "longdash", "longdashdot")
 FEES = ("volumetric_per_kwh", "capacity_per_kw", "fixed_per_customer")
 TITLES = {column: title for column, (title, _, _) in SERIES.items()} | {
     "mean_day": "The feeder's mean day",
@@ -88,7 +86,6 @@ def live_chart(experiment: Experiment, name: str, periods: pd.DataFrame) -> go.F
     else:
         is_day, unit = name == "mean_day", symbol(case.tariff.currency)
         chart = _mean_day(experiment) if is_day else _by_group(experiment, name, unit)
-        chart.update_layout(showlegend=bool(experiment.pins))
         is_empty = not chart.data
     if is_empty:
         hint = "There is no such customer" if experiment.periods_done else "Press Play"
@@ -97,6 +94,7 @@ def live_chart(experiment: Experiment, name: str, periods: pd.DataFrame) -> go.F
         chart.update_xaxes(showticklabels=name in SERIES, zeroline=False)
     labels = {"texttemplate": "%{y:,.3~r}", "textangle": 0, "textposition": "inside"}
     chart.update_layout(uniformtext={"minsize": 11, "mode": "hide"})  # not shrunk past reading
+    chart.update_layout(showlegend=False)
     return chart.update_traces(labels, selector={"type": "bar"})
 
 
@@ -118,9 +116,12 @@ def _mean_day(experiment: Experiment) -> go.Figure:
         hour = rows["time"].dt.hour + rows["time"].dt.minute / 60
         weights = rows["weight"]
         mean_kw = (rows["net_kw"] * weights).groupby(hour).sum() / weights.groupby(hour).sum()
-        line = {"color": colour(index), "shape": "hv", "dash": DASHES[index]}
+        line = {"color": colour(index), "shape": "hv"}
+        marker = {"symbol": SYMBOLS[index], "size": 7, "maxdisplayed": 6 + index}
         x, y = [*mean_kw.index, 24], [*mean_kw, mean_kw.iloc[-1]]
-        lines.append(go.Scatter(x=x, y=y, name=text(name), mode="lines", line=line))
+        lines.append(
+            go.Scatter(x=x, y=y, name=text(name), mode="lines+markers", line=line, marker=marker)
+        )
     chart = figure("Hour of the day", "Net load, kW", lines)
     return chart.update_xaxes(range=[0, 24], dtick=6).update_yaxes(rangemode="tozero")
 
@@ -133,8 +134,4 @@ def _by_group(experiment: Experiment, column: str, currency: str) -> go.Figure:
         for name, rows in _latest(experiment, "customers")
     }
     x_title = "The largest groups" if len(cohorts) > MOST_GROUPS else ""
-    chart = bars(x_title, "kWh" if column.endswith("kwh") else currency, groups, means)
-    for index, shape in enumerate(HATCHINGS[: len(means)]):
-        pattern = {"shape": shape, "fillmode": "overlay", "fgopacity": 0.25}
-        chart.update_traces(marker_pattern=pattern, selector=index)
-    return chart
+    return bars(x_title, "kWh" if column.endswith("kwh") else currency, groups, means)

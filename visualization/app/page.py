@@ -134,7 +134,8 @@ class Frame(Ui):
             screen["title"], "subject", f"{screen['title']}\n{screen['description']}".strip()
         )
         size = text(screen["size_note"], "hint", SIZE_TIP) if screen["size_note"] else None
-        return box("tabs", box("buttons", *tabs, role="navigation"), subject, size)
+        about = (subject, size) if BY_NAME[screen["tab"]].shows_controls else ()
+        return box("tabs", box("buttons", *tabs, role="navigation"), *about)
 
     def scenarios(self) -> list[Element]:
         screen, visit = self.screen, self.visit

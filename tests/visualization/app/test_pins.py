@@ -42,5 +42,7 @@ def test_pins_are_named_for_what_was_turned_until_there_is_no_room(pinned):
     pinned.run.step_period()
     pinned.run.pin()
     assert [*pinned.run.pins][3:] == ["SC3 2", "Seed 12"]
+    pinned.do(lambda: pinned.look("Compare"))
+    assert "not the same people" in pinned.screen["panels"]["warnings"][-1]
     with pytest.raises(InputError, match="Remove one"):
         pinned.run.pin()

@@ -17,6 +17,7 @@ CAPTION = (
     "Each run's last period, against the reference or, if it is alone, against period 1. "
     "Each has one seed, so chance may reverse a small difference."
 )
+OTHER_SEEDS = "These runs have different seeds, so their customers are not the same people."
 COLUMN_TIPS = [
     "The first run is the reference, which the others are compared with.",
     explain("Resource cost"),
@@ -31,11 +32,12 @@ def data(visit: Visit) -> Data:
     runs = visit.run.runs()
     if not runs:
         return {}
+    seeds = {run.scenario.seed for run in runs.values()}
     section = opening(Findings(compared(runs)))
     return {
         "runs": {name: described(run) for name, run in runs.items()},
         "scorecard": cells(section.tables[0].cells),
-        "warnings": list(section.warnings),
+        "warnings": [*section.warnings, *[OTHER_SEEDS] * (len(seeds) > 1)],
         "charts": charts_data(visit),
     }
 

@@ -12,7 +12,7 @@ KEYS = [
     ["E", "Run one event"],
     ["K", "Keep this run as a pin"],
     ["C", "Show or hide the controls. Without them, a projector shows everything larger"],
-    ["1 to 9", "Open that tab"],
+    ["1–9", "Open that tab"],
     ["Tab", "Go to the next control or figure, and show its tooltip"],
     ["Esc", "Hide the tooltip, or leave a field so that these keys work"],
 ]

@@ -29,7 +29,12 @@ def data(visit: Visit) -> Data:
         "title": section.title,
         "paragraphs": [*section.headlines, *warnings, *section.paragraphs, *section.notes],
         "tables": [
-            {"title": table.title, "caption": table.caption, "cells": cells(table.cells)}
+            {
+                "title": table.title,
+                "caption": table.caption,
+                "cells": cells(table.cells),
+                "look": table.look,
+            }
             for table in section.tables
         ],
         "charts": [
@@ -51,7 +56,10 @@ def elements(ui: Ui, report: Data) -> Element:
         bare=True,
         tip="The section of the report to show.",
     )
-    tables = [exhibit(table, Table(rows=table["cells"]), "wide") for table in report["tables"]]
+    tables = [
+        exhibit(table, Table(rows=table["cells"], kind=table["look"]), "wide")
+        for table in report["tables"]
+    ]
     charts = [
         exhibit(c, Plot(figure=c["figure"], label=c["title"]), "wide" * c["wide"])
         for c in report["charts"]

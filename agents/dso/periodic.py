@@ -208,7 +208,8 @@ class DSO(Agent[World[Consumer]]):
 
     def _footings(self, fees: Fees) -> dict[str, Footing]:
         """What each kind of fee rests on, as `set_tariffs` has just found it."""
-        charges = {c.name: c for tariff in self.model.tariffs for c in tariff.charges}
+        unscaled = self.tariffs_with(self.model.rules.dso.fees())
+        charges = {c.name: c for tariff in unscaled for c in tariff.charges}
         shares, footings = self.model.rules.dso.shares, {}
         for name, kind, fee in zip(FEES, ("energy", "capacity", "fixed"), fees, strict=True):
             own = [n for n in self._raised if n in charges and _kind_of(charges[n]) == kind]
@@ -216,7 +217,8 @@ class DSO(Agent[World[Consumer]]):
             if any(getattr(charges[n], key, ()) for n in own for key in ("rates", "blocks")):
                 sold += ", weighted by their prices,"
             sales, share = sum(self._raised[n] for n in own), sum(shares.get(n, 0) for n in own)
-            footings[name] = Footing(fee, self._needs, sales, share, sold)
+            written = tuple(charges[n] for n in own)
+            footings[name] = Footing(fee, self._needs, sales, share, sold, written)
         return footings
 
     def _cost_to_raise(self) -> dict[str, float]:

@@ -35,6 +35,8 @@ class Footing(NamedTuple):
     share: float = 0.0
     sold: str = "sales"
     """What `sales` are, in words."""
+    charges: tuple[object, ...] = ()
+    """Before scaling. Sales compare only while these stay the same."""
 
     @property
     def needed(self) -> float:
@@ -70,14 +72,9 @@ class Notice:
         """A clause that says what happened."""
         old, new = self.before[kind], self._under_old_rules(kind)
         if cause == POLICY:
-            moved = self.now[kind].share - new.share
-            if abs(moved) >= 0.005 and moved * (self.now[kind].fee - new.fee) > 0:
-                return f"the new rules give the {kind} fee a share of {self.now[kind].share:.0%}"
-            return "the rules changed"
+            return _policy_in_words(kind, new, self.now[kind])
         if cause == SALES:
-            change = new.sales / old.sales - 1
-            size = f"{abs(change):.0%}" if abs(change) >= 0.02 else f"{100 * abs(change):.2g}%"
-            return f"{new.sold} {'rose' if change > 0 else 'fell'} {size}"
+            return f"{new.sold} {'rose' if new.sales > old.sales else 'fell'} {_by(old, new)}"
         if cause == REST:
             return "what its charges bring in changed"
         return _need_in_words(cause, old.needs.get(cause, 0), new.needs.get(cause, 0), money)
@@ -126,6 +123,22 @@ def _effects(old: Footing, new: Footing) -> dict[str, float]:
         effects = {name: change * per_money for name, change in changes.items()}
         effects[SALES] = rate * (old.needed + new.needed) / 2 * (1 / new.sales - 1 / old.sales)
     return effects | {REST: new.fee - old.fee - sum(effects.values())}
+
+
+def _policy_in_words(kind: str, without: Footing, now: Footing) -> str:
+    change, moved = now.fee - without.fee, now.share - without.share
+    if abs(moved) >= 0.005 and moved * change > 0:
+        return f"the new rules give the {kind} fee a share of {now.share:.0%}"
+    if now.charges == without.charges and _effects(without, now).get(SALES, 0) / change > 0.5:
+        verb = "raise" if now.sales > without.sales else "cut"
+        sold = now.sold.replace("sales", "billed sales")
+        return f"the new rules {verb} {sold} by {_by(without, now)}"
+    return "the rules changed"
+
+
+def _by(old: Footing, new: Footing) -> str:
+    change = abs(new.sales / old.sales - 1)
+    return f"{change:.0%}" if change >= 0.02 else f"{100 * change:.2g}%"
 
 
 def _need_in_words(cause: str, old: float, new: float, money: Money) -> str:

@@ -87,7 +87,9 @@ def test_a_policy_is_blamed_only_for_what_it_does(street):
     effect = model.dso.fees.volumetric_per_kwh - idle.dso.fees.volumetric_per_kwh
     assert model.dso.notice.effects("volumetric")["policy"] == approx(effect)
     owners = street({"customers.candidates": {"count": 12, "pv": {"capacity_kwp": 6}}})
-    assert announced(owners, 2, reform)[1].startswith("The rules changed, so the DSO raises")
+    assert announced(owners, 2, reform)[1].startswith("The new rules cut billed sales by ")
+    dearer = announced(owners, 2, {"dso.cost.per_year": 9000})[1]
+    assert dearer.startswith("The rules changed, so the DSO raises")
 
     _, news = announced(street(STILL), 2, {"dso.shares": {"fixed": 1}})
     assert news.startswith("The new rules give the fixed fee a share of 100%, so the DSO raises")

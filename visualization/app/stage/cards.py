@@ -17,6 +17,7 @@ from .parts import (
     NOTHING,
     export_terms,
     has_passed,
+    has_tariffs,
     last_accounts,
     limit_prices,
     mean_prices,
@@ -62,7 +63,7 @@ class Card(NamedTuple):
 def customer_card(model: Simulation, customer: Consumer) -> Card:
     money, cohort, row = model.money, customer.cohort, customer.row
     knew, weighed, chose = [], [inspector.reasoning(customer)], []
-    if has_passed(model, Phase.TARIFF) or model.period > 1:
+    if has_tariffs(model):
         tariff = model.tariffs[cohort.contracts[row]]
         charges = listed([charge.name for charge in tariff.charges] or ["none"])
         knew.append(f"Today's tariff: {charges}; {export_terms(model, tariff.export)}.")
@@ -74,7 +75,9 @@ def customer_card(model: Simulation, customer: Consumer) -> Card:
         ]
         facts = [f"a bill of {money(outset.bill)}"] if outset.bill is not None else []
         if facts := facts + prices:
-            knew.append(f"When it chose in period {outset.period}: {listed(facts)}, all a period.")
+            knew.append(
+                f"When it chose in period {outset.period}: {listed(facts)}, each for one period."
+            )
     if customer.battery_kwh:
         rule = f'by the rule "{cohort.group.controller}"'
         how = "for the least bill, with perfect foresight" if cohort.group.optimises else rule
@@ -170,7 +173,7 @@ def _supplier(model: Simulation) -> Card:
     export = model.contracts[-1].export
     terms = f", and {export_terms(model, export)}" * (export.by == "supplier")
     chose = []
-    if model.dso.notice:
+    if has_tariffs(model):
         price = money(mean_prices(model)["supplier"])
         chose.append(f"Its charges come to {price}/kWh on demand without PV or batteries{terms}.")
     return Card(

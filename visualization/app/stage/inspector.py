@@ -149,7 +149,7 @@ def power_chart(customer: Consumer, day: int) -> go.Figure:
 def price_chart(customer: Consumer, day: int) -> go.Figure:
     """What the first kWh of a bill costs or earns, apart from any charge on the peak."""
     world, traces = cast(Simulation, customer.model), []
-    if world.tariffs:
+    if len(world.tariffs) == len(world.contracts):  # or else new ones await their fees
         tariff = world.tariffs[customer.cohort.contracts[customer.row]]
         # With nothing due on local trade, a newcomer's limit prices are the grid's own.
         signals = replace(world.signals, due_on_local_trade=dict.fromkeys(PARTIES, 0.0))

@@ -91,6 +91,11 @@ def has_passed(model: Simulation, phase: Phase) -> bool:
     return model.time >= model.timetable.time(model.period, phase, day)
 
 
+def has_tariffs(model: Simulation) -> bool:
+    """Between a policy and the tariff that follows it, the new contracts have no fees yet."""
+    return model.dso.notice is not None and len(model.tariffs) == len(model.contracts)
+
+
 def said(model: Simulation, *events: str) -> list[str]:
     """This period's lines of the event log, in the order of `events`."""
     now = [each for each in model.events if each["period"] == model.period]

@@ -17,9 +17,13 @@ from .scenes import scenes
 
 
 def picture(
-    model: Simulation, day: int | str = "peak", chosen: int | None = None
+    model: Simulation, day: int | str = "peak", chosen: int | None = None, halted: bool = False
 ) -> dict[str, Any]:
-    """`day` is a number or one of `notable_days`. The customer at `chosen` is sure to be drawn."""
+    """`day` is a number or one of `notable_days`. The customer at `chosen` is sure to be drawn.
+
+    A model that `halted` is half-way through an event, so only its feeder is drawn.
+    """
+    played = [Scene("Stopped", "The run has stopped. Reset to go on.")] if halted else scenes(model)
     layout, limits = Layout.of(model, chosen), model.case.feeder
     drawing, bought = layout.drawing(model), purchases(model)
     for home, at in zip(drawing["homes"], layout.homes.tolist(), strict=True):
@@ -36,8 +40,8 @@ def picture(
         "time": model.time,
         "cast": [{"key": agent, "name": CAST[agent]} for agent in cast_of(model)],
         "has_market": model.rules.market is not None,
-        "scenes": [_plain(scene, layout) for scene in scenes(model)],
-        "day": _day(model, layout, day) if has_hours(model) else None,
+        "scenes": [_plain(scene, layout) for scene in played],
+        "day": _day(model, layout, day) if has_hours(model) and not halted else None,
         "currency": symbol(model.rules.tariff.currency),
         "loading_limit": loading_limit(model),
         "voltage_limits": [limits.min_voltage_pu, limits.max_voltage_pu],

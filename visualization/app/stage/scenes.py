@@ -38,10 +38,21 @@ MOST_UPGRADES_TOLD = 2
 
 
 def scenes(model: Simulation) -> list[Scene]:
-    """Those that have been played so far. Before the first event there is an empty stage."""
+    """Those that have been played so far. Before the first, the cast is introduced."""
     played = (draw(model) for phase, draw in SCRIPT if has_passed(model, phase))
-    opening = "Press Event to follow one step at a time, or Play. Click anyone to hear its reasons."
-    return [scene for scene in played if scene] or [Scene("Start", opening)]
+    return [scene for scene in played if scene] or [_start(model)]
+
+
+def _start(model: Simulation) -> Scene:
+    roles = {
+        "dso": "runs the grid",
+        "supplier": "sells energy",
+        "state": "sets levies",
+        "installers": "sell PV, batteries",
+    } | ({"market": "pools local trade"} if model.rules.market else {})
+    arrows = [Arrow(agent, "out", "word", role) for agent, role in roles.items()]
+    more = ["Click anyone to see what it knew, weighed and chose."]
+    return Scene("Start", "Press Event to follow one step at a time, or Play.", more, arrows)
 
 
 def _policy(model: Simulation) -> Scene | None:
@@ -61,7 +72,7 @@ def _tariff(model: Simulation) -> Scene:
         for kind, fee in fees.items()
     ]
     arrows += [
-        Arrow(party, "out", "word", f"{model.money(price)}/kWh on average", price)
+        Arrow(party, "out", "word", f"{model.money(price)}/kWh, mean", price)
         for party, price in mean_prices(model).items()
         if party != "dso" and price
     ]
@@ -77,7 +88,7 @@ def _tariff(model: Simulation) -> Scene:
 def _purchases(model: Simulation) -> Scene:
     if not (news := said(model, "investment")):
         can = any(cohort.group.invests for cohort in model.cohorts)
-        why = "all who could have done so" if can else "in this scenario, no group may"
+        why = "all who could already have" if can else "in this scenario, no group may"
         return Scene("Purchases", f"Nobody invests: {why}.")
     bought, why = purchases(model), news[0].rstrip(".")
     buyers = bought.pv_kwp + bought.battery_kwh > NOTHING

@@ -258,6 +258,11 @@ module.exports = {
   },
 
   watch: {
+    // Where the card lies below the stage, as on a phone, go to it.
+    chosen(fresh, old) {
+      if (JSON.stringify(fresh) === JSON.stringify(old) || !matchMedia("(max-width: 900px)").matches) return;
+      setTimeout(() => document.querySelector(".agent-card")?.parentElement.scrollIntoView({ behavior: "smooth" }), 200);
+    },
     // After one event, show it. After a whole period, stay with the event that was being watched.
     now(fresh, old) {
       if (!fresh.day) this.hourly = false;

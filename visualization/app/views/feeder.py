@@ -44,7 +44,7 @@ def feeder_data(visit: Visit, marked: Consumer | None = None, day: str = "peak")
         if (bill := itemised_bill(marked)) is not None:
             card = card._replace(chose=[*card.chose, cells(bill)])
     at = model.customers.index(marked) if marked else None
-    drawn = picture(model, day if focus.day is None else focus.day, at)
+    drawn = picture(model, day if focus.day is None else focus.day, at, visit.run.halted)
     return {
         "picture": json.dumps(drawn, separators=(",", ":")),
         "chosen": chosen,

@@ -1,6 +1,7 @@
 """What is drawn is what the model did, on every bundled scenario."""
 
 import json
+from functools import partial
 
 import numpy as np
 import pytest
@@ -14,6 +15,7 @@ from tarifflab.visualization.app.stage.cards import CARDS, customer_card
 from tarifflab.visualization.app.stage.deliberation import AGENTS
 from tarifflab.visualization.app.stage.hours import Day, notable_days
 from tarifflab.visualization.app.stage.picture import picture
+from tarifflab.visualization.app.views.feeder import Focus
 
 
 def drawn(model, *choices):
@@ -176,3 +178,23 @@ def test_of_a_large_feeder_the_most_loaded_part_is_drawn(street):
     assert shown["note"].startswith("150 of 1,512 customers are drawn")
     bills = named(shown)["Bills"]
     assert total(bills, "dso", "in") == approx(model.dso.account.revenue)
+
+
+def test_cards_open_between_a_new_export_scheme_and_its_tariff(headless, street_file):
+    visit = headless(street_file)
+    visit.do(visit.run.step_period)
+    visit.run.model.add_policy({"tariff.export": {"scheme": "net_metering"}}, "Netting begins")
+    visit.do(visit.run.step_event)
+    visit.look("Customer")
+    for who in ({"customer": "consumers-1"}, *({"agent": agent} for agent in CARDS)):
+        visit.do(partial(visit.state(Focus).pick, who))
+        assert not visit.message
+
+
+def test_a_run_that_stops_in_mid_event_keeps_its_own_message(headless, street, tmp_path):
+    diverging = street({"dso.rule": "as_published", "periods": 12})
+    (path := tmp_path / "diverging.yaml").write_text(diverging.to_yaml(), encoding="utf-8")
+    visit = headless(path)
+    while visit.run.can_step:
+        visit.do(visit.run.step_period)
+    assert "That rule diverges" in visit.message

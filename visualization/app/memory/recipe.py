@@ -63,7 +63,7 @@ class Change(Part):
 
 
 class Recipe(Part):
-    case: str | None = None
+    case: str | None = Field(default=None, max_length=200)
     full_size: bool = False
     set: Turned = {}
     """The controls at the start, where they were turned."""

@@ -67,13 +67,21 @@ def _work(scenario: Scenario, recipes: Iterable[Recipe]) -> int:
     work = 0
     for recipe in recipes:
         case = scenario.case(recipe.case or scenario.case_names[0])
-        last = max([recipe.periods + bool(recipe.events), *(c.period for c in recipe.changes)])
-        if last > case.periods:
-            raise InputError(f"It asks for period {last}, and the scenario has {case.periods}.")
+        _check_fit(recipe, case)
         customers = headcount(case if recipe.full_size else classroom_size(case))
         periods = 1 + recipe.periods + bool(recipe.events)
         work += customers * len(case.calendar.simulated()) * periods
     return work
+
+
+def _check_fit(recipe: Recipe, case: Scenario) -> None:
+    last = max([recipe.periods + bool(recipe.events), *(c.period for c in recipe.changes)])
+    if last > case.periods:
+        raise InputError(f"It asks for period {last}, and the scenario has {case.periods}.")
+    known = {f"customers.{name}.controller" for name in case.customers}
+    for key in (*recipe.set, *(key for change in recipe.changes for key in change.set)):
+        if key.startswith("customers.") and key not in known:  # it would add a group
+            raise InputError(f'The scenario has no group for "{key[:60]}".')
 
 
 def _played(source: str, recipe: Recipe, tell: Callable[[str], None], what: str) -> Experiment:

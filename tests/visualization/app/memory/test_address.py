@@ -92,6 +92,7 @@ def link(**parts):
         pytest.param("x" * 30_001, "longer than", id="long"),
         (link(set={"seed": -1}), "seed"),
         (link(set={"periods": 100}), 'no control sets "periods"'),
+        (link(set={"customers.more.controller": "fuzzy"}), "no group"),
         (link(changes=[{"period": 3, "set": {}}]), "has not got to"),
         (link(pins={"a": {}}), "has no period"),
         (link(pins={"this run": {"periods": 1}}), "is taken"),

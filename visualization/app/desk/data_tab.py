@@ -16,7 +16,7 @@ from .desk import Desk
 from .flags import asked_for
 from .homes import MeterFile
 from .pictures import meter_charts
-from .seat import Seat, at, desk_of, drop, form, notes, notice, opener, sit_down, worded
+from .seat import Seat, alert, at, desk_of, drop, form, notes, notice, opener, sit_down, worded
 from .uploads import LIMIT
 
 MOST_NAMES = 500
@@ -71,7 +71,8 @@ def _meter(desk: Desk, file: MeterFile) -> Data:
         "notes": [worded(note) for note in summary["notes"] if note not in summary["warnings"]],
         "names": names[:MOST_NAMES],
         "customer": desk.customer,
-        "charts": {"Day by day": as_json(by_day), "The mean day": as_json(by_hour)},
+        "by_day": as_json(by_day),
+        "by_hour": as_json(by_hour),
         "scenario": file.scenario and file.scenario.name,
     }
 
@@ -79,11 +80,13 @@ def _meter(desk: Desk, file: MeterFile) -> Data:
 def elements(ui: Ui, shown: Data) -> Element:
     right = [_as_scenario(ui, shown["scenario"]) if shown["scenario"] else None]
     if shown["meter"]:
-        right += _as_meter(ui, shown, shown["meter"])
+        right.append(_as_meter(ui, shown, shown["meter"]))
     if not any(right):
         story = "Answer the question, and the file is read." if shown["form"] else _INVITATION
         right = [panel([text("How it was read")], text(story, "story"))]
-    left = box("column", _files(ui, shown), _guesses(ui, shown) if shown["form"] else None)
+    guesses = _guesses(ui, shown) if shown["form"] else None
+    pictures = _pictures(ui, shown["meter"]) if shown["meter"] else None
+    left = box("column", _files(ui, shown), guesses, pictures)
     return box("desk", left, box("column", *right))
 
 
@@ -138,7 +141,7 @@ def _guesses(ui: Ui, shown: Data) -> Element:
     title = f"A question on {own['name']}" if own["waits"] else "Fix a guess"
     return panel(
         [text(title, "grows"), cancel if own["waits"] else None],
-        notice({"notices": {"question": own["question"]}}, "question"),
+        alert(own["question"], "question"),
         text("What you leave empty is worked out from the file.", "hint"),
         form(ui, "Reading", own["blocks"], Desk.answer),
         notice(shown, "Reading"),
@@ -155,25 +158,28 @@ def _as_scenario(ui: Ui, scenario: Data) -> Element:
     )
 
 
-def _as_meter(ui: Ui, shown: Data, meter: Data) -> list[Element | None]:
-    choose = at(ui.visit, "run", lambda desk, name: setattr(desk, "customer", name))
-    tip = "Whose readings are drawn here, and billed on the Tariff tab."
-    who = ui.choice("Meter", meter["customer"], same(meter["names"]), choose, bare=True, tip=tip)
-    charts = [
-        panel(
-            [text(title), who if len(meter["names"]) > 1 and not at else None], Plot(figure=figure)
-        )
-        for at, (title, figure) in enumerate(meter["charts"].items())
-    ]
-    title = "The last reading that worked" if shown["form"]["waits"] else "How it was read"
-    read = panel(
+def _as_meter(ui: Ui, shown: Data, meter: Data) -> Element:
+    title = "Last good reading" if shown["form"]["waits"] else "How it was read"
+    return panel(
         [text(title, "grows"), box("actions", *_uses(ui, shown, meter))],
         notice(shown, "run"),
-        notice({"notices": {"doubt": "\n".join(meter["doubts"])}}, "doubt"),
+        alert("\n".join(meter["doubts"]), "doubts"),
         Table(rows=meter["rows"], kind="facts"),
         notes(meter["notes"]),
     )
-    return [read, box("pair", *charts)]
+
+
+def _pictures(ui: Ui, meter: Data) -> Element:
+    choose = at(ui.visit, "run", lambda desk, name: setattr(desk, "customer", name))
+    tip = "Whose readings are drawn here, and billed on the Tariff tab."
+    who = ui.choice("Meter", meter["customer"], same(meter["names"]), choose, bare=True, tip=tip)
+    by_day = text("Day by day", tip="The energy of each day, with any gaps filled.")
+    mean = text("The mean day", tip="A wrong zone shifts it, and a wrong unit scales it.")
+    return box(
+        "pair",
+        panel([by_day, who if len(meter["names"]) > 1 else None], Plot(figure=meter["by_day"])),
+        panel([mean], Plot(figure=meter["by_hour"])),
+    )
 
 
 def _uses(ui: Ui, shown: Data, meter: Data) -> list[Element]:

@@ -40,7 +40,7 @@ def meter_charts(meters: Meters, row: int) -> tuple[go.Figure, go.Figure]:
             kw = np.bincount(slot, kwh[row]) / np.bincount(slot) / calendar.step_hours
             by_hour.add_trace(_steps(name, minutes, kw.round(4), calendar))
     by_hour.update_xaxes(_HOURS)
-    by_day.update_xaxes(type="date" if len(days) > 4 else "category")
+    by_day.update_xaxes(type="date" if len(days) > 4 else "category", nticks=4, tickangle=0)
     for chart in (by_day, by_hour):
         chart.update_layout(showlegend=True).update_yaxes(rangemode="tozero")
     return by_day, by_hour

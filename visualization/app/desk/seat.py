@@ -76,7 +76,10 @@ def worded(message: str) -> str:
 
 
 def notice(shown: Data, place: str) -> Element | None:
-    message = shown["notices"].get(place)
+    return alert(shown["notices"].get(place, ""), place)
+
+
+def alert(message: str, place: str) -> Element | None:
     return Notice(message=message).key(f"notice {place}") if message else None
 
 

@@ -19,7 +19,7 @@ from .desk import Desk
 from .flags import bill_command
 from .form import Form
 from .homes import YEAR, Extras, Home
-from .seat import Seat, at, desk_of, drop, form, notes, notice, opener, worded
+from .seat import Seat, alert, at, desk_of, drop, form, notes, notice, opener, worded
 
 GENERATED = "A generated home"
 _bundled = cache(bundled_tariffs)
@@ -137,7 +137,7 @@ def elements(ui: Ui, shown: Data) -> Element:
         box("column", _editor(ui, shown)),
         box(
             "column",
-            notice({"notices": {"stale": stale * bool(shown["faults"])}}, "stale"),
+            alert(stale * bool(shown["faults"]), "stale"),
             _the_bill(ui, shown),
             _pictures(ui, shown["prices"]) if shown["prices"] else None,
         ),
@@ -183,7 +183,15 @@ def _editor(ui: Ui, shown: Data) -> Element:
         notice(shown, "actions"),
         notice(shown, "Tariff"),
         form(ui, "Tariff", shown["blocks"], lambda desk, edit: desk.editor.edit(edit)),
+        text(_total(shown["bill"]["rows"]), "total") if is_sound and shown["bill"] else None,
     )
+
+
+def _total(rows: list[list[str]]) -> str:
+    """For a phone, on which the bill is out of sight."""
+    (_, currency, *_), (_, amount, *compared) = rows[0], rows[-1]
+    change = f" ({compared[-1]})" if compared and compared[-1] else ""
+    return f"The bill: {amount} {currency}{change}"
 
 
 def _the_bill(ui: Ui, shown: Data) -> Element:

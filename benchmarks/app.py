@@ -1,5 +1,6 @@
-"""One period of the app for a hundred households: the model, the server and Chromium's drawing."""
+"""One period of the app for a hundred households: the model, the server, the stage, the charts."""
 
+import re
 import shutil
 import sys
 import time
@@ -28,8 +29,9 @@ def period_seconds(page: Page) -> list[float]:
 
     def press(button: str, status: str) -> float:
         start = clock()
-        page.get_by_role("button", name=button).click()
+        page.get_by_role("button", name=button, exact=True).click()
         page.locator(".status", has_text=status).wait_for()
+        page.locator(".stage").wait_for()
         page.wait_for_timeout(1000)  # the charts follow the text
         return clock() - start
 
@@ -55,7 +57,8 @@ def main() -> bool:
         page.set_default_timeout(120_000)
         page.goto(f"http://{HOST}:{listener.getsockname()[1]}")
         for source in SCENARIOS:
-            page.get_by_label("Scenario").select_option(source)
+            page.get_by_label("Scenario", exact=True).select_option(source)
+            expect(page).to_have_url(re.compile(f"scenario={source}"), timeout=120_000)
             expect(page.locator(".status")).to_contain_text("Before", timeout=120_000)
             seconds = period_seconds(page)
             print(f"R = {r_seconds:.2f} s. A period of {source} takes {mean(seconds):.2f} s.")

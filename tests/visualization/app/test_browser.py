@@ -103,7 +103,7 @@ def test_a_reload_in_mid_run_gives_the_same_run_and_pins(visit, street_file):
     lecturer.enter("Fixed share", "20")  # which still waits
     lecturer.sees(".sidebar .waiting >> nth=-1", "Fixed share")
 
-    lecturer.sees(".lower .runs", "Cheap PV")
+    lecturer.sees(".lower .runs >> nth=0", "Cheap PV")
     parts = (".status", ".sidebar", ".scorecard", ".pin >> nth=-1")
     before = {part: page.locator(part).text_content() for part in parts}
     scenario, address = lecturer.download("Scenario").read_bytes(), page.url
@@ -138,4 +138,4 @@ def test_a_shared_link_works_by_keyboard_and_fits_a_phone(visit):
         ).evaluate_all(
             "all => all.filter(each => !each.closest('[data-tip]')).map(each => each.outerHTML)"
         )
-        assert not untipped or tab.inner_text() == "Customer"
+        assert not untipped

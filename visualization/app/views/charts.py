@@ -34,14 +34,15 @@ def charts_row(ui: Ui, charts: list[Data]) -> Element:
     def chart(at: int, name: str, figure: str) -> Element:
         label, change = f"Chart {at + 1}", partial(choose, at)
         picker = ui.choice(label, name, TITLES.items(), change, bare=True, tip=TIPS[name])
-        return panel([picker], Plot(figure=figure, label=TITLES[name]))
+        return panel([picker], _key(ui.screen["pins"]), Plot(figure=figure, label=TITLES[name]))
 
-    panels = [chart(at, **each).key(f"chart {at}") for at, each in enumerate(charts)]
-    if not (pins := ui.screen["pins"]):
-        return box("lower", *panels)
-    # One key for all three: with several pins, each chart's own would leave it no room.
-    names = [box("run", run_mark(at), text(name)) for at, name in enumerate([*pins, THIS_RUN])]
-    return box("lower keyed", box("runs", *names), *panels)
+    return box("lower", *(chart(at, **each) for at, each in enumerate(charts)))
+
+
+def _key(pins: list[str]) -> Element:
+    """With several pins, Plotly's own would leave a chart no room."""
+    names = [*pins, THIS_RUN] if pins else []
+    return box("runs", *(box("run", run_mark(at), text(name)) for at, name in enumerate(names)))
 
 
 def run_mark(index: int) -> Element:

@@ -1,5 +1,7 @@
 """The Customer tab: one customer's bill, day and decision."""
 
+from collections.abc import Mapping
+
 from ..elements import Element, Tab, Ui, box, panel, text
 from ..screen import Data, as_json
 from ..stage import inspector
@@ -64,4 +66,26 @@ def elements(ui: Ui, shown: Data) -> Element:
     )
 
 
-TAB = Tab("Customer", "One customer's bill, day and decision.", data, elements)
+def remember(visit: Visit) -> dict[str, str]:
+    focus = visit.state(Focus)
+    card = (focus.agent or "customer") if focus.is_open else ""
+    day = "" if focus.day is None else str(focus.day)
+    parts = {"customer": focus.customer, "card": card, "day": day}
+    return {key: value for key, value in parts.items() if value}
+
+
+def recall(visit: Visit, address: Mapping[str, str]) -> None:
+    focus, card, day = visit.state(Focus), address.get("card", ""), address.get("day", "")
+    focus.customer, focus.is_open = address.get("customer", ""), bool(card)
+    focus.agent = "" if card == "customer" else card
+    focus.day = int(day) if day.isdecimal() and len(day) < 6 else day or None
+
+
+TAB = Tab(
+    "Customer",
+    "One customer's bill, day and decision.",
+    data,
+    elements,
+    remember=remember,
+    recall=recall,
+)

@@ -143,3 +143,10 @@ def test_a_reload_does_not_run_its_pins_again(headless, monkeypatch):
         before.do(action)
     monkeypatch.setattr(Simulation, "run_period", pytest.fail)
     assert [*headless("four-node", "pinning", before.screen["query"]).run.pins] == ["SC1"]
+
+
+def test_a_link_holds_what_is_looked_at(headless):
+    view = "view=Customer&customer=D&card=customer&day=0&chart2=bill&section=Bills"
+    visit = headless("four-node", query=f"periods=1&{view}")
+    assert (visit.tab, visit.screen["panels"]["name"]) == ("Customer", "D")
+    assert set(view.split("&")) < set(visit.screen["query"].split("&"))

@@ -7,7 +7,7 @@ from .lesson import Figure, Lesson
 from .readings import PEAK, RESOURCE_COST, only_if
 from .trials import Trial
 
-UPGRADES = Figure("Reinforcement", "¤/year", "reinforcement_per_year")
+UPGRADES = Figure("Upgrades decided", "¤/year", "reinforcement_per_year")
 TRANSFORMER = Figure("Transformer", "kW", "transformer_kw")
 FEES = ("Flat fee", "Cheap nights", "Subscription")
 
@@ -54,8 +54,8 @@ def _saving(flat: Run, subscription: Run) -> str:
     )
     if UPGRADES(subscription) >= UPGRADES(flat):
         return (
-            f"{said} But that saving ends with the run: as much is due by then, to be "
-            f"paid from year {last + 1}. The upgrade is put off, not avoided."
+            f"{said} But at least as much falls due in year {last + 1}, just after the run. So the "
+            "upgrade is put off, not avoided."
         )
     loading = PEAK(subscription) / TRANSFORMER(subscription)
     return (
@@ -84,11 +84,11 @@ LESSON = Lesson(
     setting="In ten years, 80% of sixty homes get an electric car and 50% a heat pump. Both run "
     "for the least bill. The DSO's fee per kWh can be flat, or cheap from 22:00 and dear in the "
     "evening. Or each home subscribes to 4 kW, and pays extra above that.",
-    question="Which of the three leaves the highest peak in the last year?",
+    question="Which leaves the highest peak in the last year?",
     predictions=FEES,
     trials=tuple(map(Trial, FEES, ("flat fee", "time of use", "subscription"))),
     figures=(PEAK, UPGRADES, RESOURCE_COST),
     judge=judge,
     explain=explain,
-    next_step="Look at a driver's day, or try the cases capacity fee and curtailment.",
+    next_step="Look at a driver's day, or try the scenario's other cases.",
 )

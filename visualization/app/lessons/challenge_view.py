@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from ...charts.style import GREY, bars, colour
+from ...charts.style import GREY, colour, figure
 from ...glossary import explain
 from ..elements import Element, Ui, box, panel, text
 from ..screen import Data, as_json, unbroken
@@ -56,10 +56,10 @@ def elements(ui: Ui, course: Course, shown: Data) -> list[Element | None]:
     chart = latest and panel([text(title)], Plot(figure=shown["chart"], label=title))
     columns = {
         "Attempt": "The latest comes first.",
-        **{f"{label}\n{shown['units'][label]}": lever.tip for label, lever in LEVERS.items()},
+        "Score": "The goals that are met.",
         **MEASURES,
         "Misalignment": f"{explain('Misalignment')} Among winners, the lowest is best.",
-        "Score": "The goals that are met.",
+        **{f"{label}\n{shown['units'][label]}": lever.tip for label, lever in LEVERS.items()},
     }
     table = Table(rows=[[*columns], *shown["attempts"]], tips=[*columns.values()])
     return [
@@ -96,10 +96,10 @@ def _verdict(attempts: dict[int, Attempt]) -> str:
 def _row(name: str, attempt: Attempt) -> list[str]:
     return [
         name,
-        *(f"{fee:g}" for fee in attempt.fees.values()),
+        f"{attempt.score} of {len(GOALS)}",
         *(f"{goal.figure} {_mark(goal)}" for goal in attempt.goals),
         f"{attempt.misalignment:.1%}",
-        f"{attempt.score} of {len(GOALS)}",
+        *(f"{fee:g}" for fee in attempt.fees.values()),
     ]
 
 
@@ -109,13 +109,16 @@ def _mark(goal: Goal) -> str:
 
 def _rises(attempt: Attempt) -> str:
     rises, limit = list(attempt.rises.values()), 100 * MOST_RISE
-    chart = bars("", "%", attempt.rises, {"": [100 * rise for rise in rises]})
-    chart.update_traces(
+    chart = figure(f"%, with the limit of {limit:g} dotted", "").add_bar(
+        x=[100 * rise for rise in rises],
+        y=list(attempt.rises),
+        orientation="h",
         marker_color=[colour(int(rise > MOST_RISE)) for rise in rises],
         text=[percent(rise, "+") for rise in rises],
         textangle=0,
-        hoverinfo="x+text",
+        hoverinfo="y+text",
     )
-    chart.add_hline(limit, line={"color": GREY, "dash": "dot", "width": 1.5}, layer="below")
+    chart.add_vline(limit, line={"color": GREY, "dash": "dot", "width": 1.5}, layer="below")
     low, high = min(0, 100 * min(rises)), max(limit, 100 * max(rises))
-    return as_json(chart.update_layout(showlegend=False, yaxis_range=[1.1 * low, 1.15 * high]))
+    chart.update_xaxes(range=[1.1 * low, 1.1 * high])
+    return as_json(chart.update_yaxes(autorange="reversed", showgrid=False, ticksuffix=" "))

@@ -12,7 +12,7 @@ from ..visit import Visit
 from . import cars, challenge, ex_post, losses, market, spiral
 from .challenge import Attempt
 from .lesson import Debrief, Lesson
-from .trials import Sitting, Trial
+from .trials import Sitting, Trial, prepare
 
 LESSONS = {
     "spiral": spiral.LESSON,
@@ -81,8 +81,13 @@ class Course:
     def debriefs(self) -> dict[int, Debrief]:
         return self.record.debriefs.get(self.place.chosen, {})
 
+    @property
+    def has_begun(self) -> bool:
+        """From then on the prediction stands."""
+        return bool(self.debriefs or self.place.runs or self.sitting.doing)
+
     def predict(self, prediction: str) -> None:
-        if not self.debriefs and prediction in self.lesson.predictions:
+        if not self.has_begun and prediction in self.lesson.predictions:
             self.record.predictions[self.place.chosen] = prediction
 
     def set_seed(self, written: str) -> None:
@@ -93,7 +98,7 @@ class Course:
 
     def run_lesson(self) -> None:
         """Play the trials that are still to run, and pin them for the other tabs."""
-        if not self.prediction:
+        if not (prediction := self.prediction):
             raise InputError("Make your prediction first.")
         key, lesson, seed, runs = self.place.chosen, self.lesson, self.seed, self.place.runs
         self.place.seed = seed
@@ -104,6 +109,7 @@ class Course:
             if len(runs) == len(lesson.trials):
                 debriefs = self.record.debriefs.get(key, {})
                 self.record.debriefs[key] = _with(debriefs, seed, lesson.debrief(runs))
+                self.record.predictions[key] = prediction  # another page may have started over
                 runs.clear()
 
         left = [trial for trial in lesson.trials if trial.name not in runs]
@@ -111,7 +117,11 @@ class Course:
 
     def watch(self, trial: Trial) -> None:
         """Play one trial again, in the first tab."""
-        self.sitting.start(self.visit, self.lesson.source, self.seed, [trial], lambda *_: None)
+        seed = self.seed
+        self.sitting.stop()
+        self.visit.open(self.lesson.source)
+        prepare(self.visit.run, trial, seed)
+        self.visit.play(True)
         self.visit.look(next(iter(self.visit.tabs)))
 
     def start_over(self) -> None:

@@ -8,6 +8,7 @@ from ..elements import Element, Ui, box, panel, text
 from ..screen import Data
 from ..widgets import Plot, Table
 from .course import LESSONS, Course
+from .lesson import Lesson
 from .parts import Predictions, meanings, run_row
 
 
@@ -15,6 +16,7 @@ def data(course: Course) -> Data:
     debrief = None if course.place.runs else course.debriefs.get(course.seed)
     return {
         "prediction": course.prediction,
+        "has_begun": course.has_begun,
         "seed": course.seed,
         "debrief": debrief,
         "table": debrief.table if debrief else course.lesson.table(course.place.runs),
@@ -23,11 +25,12 @@ def data(course: Course) -> Data:
 
 
 def elements(ui: Ui, course: Course, shown: Data) -> list[Element | None]:
-    debrief, title = shown["debrief"], LESSONS[shown["chosen"]].figures[0].title
+    debrief, lesson = shown["debrief"], LESSONS[shown["chosen"]]
+    title, closer = lesson.figures[0].title, debrief and _closer_look(ui, course, lesson)
     chart = debrief and panel([text(title)], Plot(figure=debrief.chart, label=f"{title}, by run"))
     return [
-        box("column", _question(ui, course, shown), _runs(ui, course, shown)),
-        box("column", _debrief(ui, course, shown), chart),
+        box("column", _question(ui, course, shown), _runs(ui, course, shown), closer),
+        box("column", _debrief(shown), chart),
     ]
 
 
@@ -38,7 +41,7 @@ def _question(ui: Ui, course: Course, shown: Data) -> Element:
         "options": list(lesson.predictions),
         "chosen": shown["prediction"],
         "answer": debrief.answer if debrief else "",
-        "is_fixed": bool(shown["answers"]),
+        "is_fixed": shown["has_begun"],
         "tip": "Your prediction. The runs will show which is right.",
     }
     return panel(
@@ -55,7 +58,7 @@ def _runs(ui: Ui, course: Course, shown: Data) -> Element:
     again = ui.button(
         "Start over", "replay", course.start_over, tip="Forget this prediction and its results."
     )
-    more = (seed, again if shown["answers"] else None)
+    more = (seed, again if shown["has_begun"] else None)
     source = f"Figures are the last period's, from generated or stand-in data. {lesson.credit}"
     return panel(
         [text("The runs")],
@@ -65,8 +68,17 @@ def _runs(ui: Ui, course: Course, shown: Data) -> Element:
     )
 
 
-def _debrief(ui: Ui, course: Course, shown: Data) -> Element:
-    lesson, debrief, prediction = LESSONS[shown["chosen"]], shown["debrief"], shown["prediction"]
+def _closer_look(ui: Ui, course: Course, lesson: Lesson) -> Element:
+    watch = [
+        ui.button(t.name, "eye", partial(course.watch, t), tip="Play this run again, and watch it.")
+        for t in lesson.trials
+    ]
+    heading = [text("Watch a run again")]
+    return box("closer", panel(heading, box("watch", *watch), text(lesson.next_step, "hint")))
+
+
+def _debrief(shown: Data) -> Element:
+    debrief, prediction = shown["debrief"], shown["prediction"]
     heading = [text("What happened")]
     if not debrief:
         first = "Press Run." if prediction else "Make your prediction, then press Run."
@@ -77,17 +89,11 @@ def _debrief(ui: Ui, course: Course, shown: Data) -> Element:
         if is_right
         else f"✗ You said “{prediction}”. The answer is “{debrief.answer}”."
     )
-    watch = [
-        ui.button(t.name, "eye", partial(course.watch, t), tip="Play this run again, and watch it.")
-        for t in lesson.trials
-    ]
     return panel(
         heading,
         text(verdict, "verdict " + ("met" if is_right else "missed")),
         *(text(paragraph, "finding") for paragraph in debrief.paragraphs),
         text(_other_seeds(shown["answers"]), "hint seeds"),
-        text(f"Watch a run again. {lesson.next_step}", "hint"),
-        box("watch", *watch),
     )
 
 

@@ -66,19 +66,23 @@ class Sitting:
             visit.ask(lambda: self._advance(visit, steps))
 
 
+def prepare(experiment: Experiment, trial: Trial, seed: int) -> None:
+    """Bring the open scenario to where `trial` has turned its controls."""
+    experiment.open(experiment.source, trial.case, settings={"seed": seed})
+    for _ in range(trial.after_periods):
+        experiment.step_period()
+    for label, value in trial.controls.items():
+        experiment.set(label, value)
+
+
 def played(experiment: Experiment, trial: Trial, seed: int) -> Iterator[str]:
-    """Run `trial` on the open scenario. Yields its name before each period."""
-    experiment.open(experiment.source, trial.case)
-    if seed != experiment.rules.seed:
-        experiment.set("Seed", seed)
+    """Run `trial` on the open scenario. Yields its name before each period that is left."""
+    prepare(experiment, trial, seed)
     while experiment.can_step:
         yield trial.name
-        if experiment.periods_done == trial.after_periods:
-            for label, value in trial.controls.items():
-                experiment.set(label, value)
         experiment.step_period()
 
 
 def _place(experiment: Experiment) -> object:
     """It changes if the visitor steps, starts anew or turns a control."""
-    return experiment.model, experiment.model.time, bool(experiment.turned)
+    return experiment.model, experiment.recipe

@@ -45,8 +45,8 @@ def test_a_lessons_runs_are_the_visitors_own_with_their_seed(arrive):
     assert not do(course, course.set_seed, "8")["debrief"]
     assert list(do(course, course.run_lesson)["answers"]) == [7, 8]
     do(course, course.watch, course.lesson.trials[2])
-    assert (run.model.case.losses.rule, run.periods_done) == ("imports", 1)
-    assert course.visit.tab != "Lessons"
+    assert (run.model.case.losses.rule, run.periods_done) == ("imports", 0)
+    assert (run.model.seed, course.visit.tab, course.visit.playing) == (8, "Overview", True)
 
 
 def test_a_run_that_the_visitor_takes_over_does_not_count(arrive):
@@ -67,6 +67,7 @@ def test_a_stopped_lesson_goes_on_from_its_next_run(arrive):
     course.visit.ask(course.sitting.stop)
     shown = do(course, lambda: None)
     assert [row[1] for row in shown["table"][1:3]] == ["2.40 kWh", "–"]
+    assert do(course, course.predict, "It falls")["prediction"] == "It rises"
     course.visit.do(course.run_lesson)
     assert course.sitting.doing == "PV"
     assert do(course, lambda: None)["debrief"]
@@ -93,7 +94,7 @@ def test_the_challenge_takes_both_a_signal_and_a_fair_share(arrive):
     assert met(0.06, 0.06, 1.2, 60) == [True, True, False]  # a peak fee alone hits solar homes
     assert met(0.068, 0.068, 0.3, 48) == [True, True, True]
     shown = course.visit.screen["panels"]
-    assert [row[-1] for row in shown["attempts"]] == [f"{n} of 3" for n in (3, 2, 2, 1, 1)]
+    assert [row[1] for row in shown["attempts"]] == [f"{n} of 3" for n in (3, 2, 2, 1, 1)]
     assert "You have won" in shown["verdict"]
 
     bills = course.visit.run.completed().tables["customers"].groupby("group")["bill"].sum()

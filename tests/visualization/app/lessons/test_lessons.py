@@ -111,7 +111,7 @@ def test_batteries_are_blamed_only_if_a_fee_per_kw_brings_more(runs_of, kwh, is_
 @pytest.mark.parametrize(
     ("upgrades", "said"),
     [
-        ([0, 0, 500], "to be paid from year 4. The upgrade is put off, not avoided"),
+        ([0, 0, 500], "falls due in year 4, just after the run"),
         ([0, 0, 0], "the peak is already at 95%"),
         ([0, 500, 500], "no less for reinforcement"),
     ],

@@ -1,4 +1,4 @@
-<!-- A Plotly figure that fills its box. Clicking a point with `customdata` sends that. -->
+<!-- A Plotly figure that fills its box. -->
 <template>
   <div class="plot" role="img" :aria-label="label || 'Chart'"><div ref="canvas"></div></div>
 </template>
@@ -42,7 +42,6 @@ module.exports = {
       const canvas = this.$refs.canvas;
       const options = { displayModeBar: false, showTips: false };
       Plotly.newPlot(canvas, data, { ...layout, width, height }, options);
-      canvas.on("plotly_click", ({ points }) => points[0].customdata && this.pick(points[0].customdata));
     },
   },
 };

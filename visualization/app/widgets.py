@@ -7,7 +7,7 @@ import solara
 
 
 @solara.component_vue("plot.vue", vuetify=False)
-def Plot(figure: str, event_pick: Callable[[str], None] | None = None, label: str = "") -> None:
+def Plot(figure: str, label: str = "") -> None:
     """A Plotly figure, as JSON. Solara's own would check every trace again, at each step."""
 
 

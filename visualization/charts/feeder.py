@@ -1,4 +1,4 @@
-"""The feeder as a single-line diagram, for the report and the app."""
+"""The feeder as a single-line diagram, for the report."""
 
 from collections.abc import Iterator
 from typing import Literal
@@ -33,13 +33,12 @@ def feeder_diagram(
     customers: pd.DataFrame,
     by: Colouring = "loading",
     voltage_limits_pu: tuple[float, float] = (0.9, 1.1),
-    marked: str | None = None,
 ) -> go.Figure:
     """Branches coloured by peak loading or by voltage, with customers marked by kind.
 
     `buses` and `branches` are one case's rows of the result tables of those names; `customers`
     needs the columns `customer`, `kind` and `bus`. The colour scales do not depend on the data,
-    so diagrams can be compared. The customer called `marked` gets a ring.
+    so diagrams can be compared.
     """
     buses = buses.set_index("bus")
     low, high = buses["min_voltage_pu"], buses["max_voltage_pu"]
@@ -59,7 +58,7 @@ def feeder_diagram(
 
     chart = figure("", "", _branch_traces(buses, branches, by, scale, limits))
     chart.add_trace(_bus_trace(buses))
-    chart.add_traces(list(_customer_traces(buses, customers, marked)))
+    chart.add_traces(list(_customer_traces(buses, customers)))
     notes = [f"The worst part: {len(buses):,} of {whole:,} buses"] * (len(buses) < whole)
     if customers["bus"].value_counts().reindex(buses.index).max() > MOST_CUSTOMERS_A_BUS:
         notes.append(f"Up to {MOST_CUSTOMERS_A_BUS} customers a bus are drawn")
@@ -158,9 +157,7 @@ def _bus_trace(buses: pd.DataFrame) -> go.Scatter:
     )
 
 
-def _customer_traces(
-    buses: pd.DataFrame, customers: pd.DataFrame, marked: str | None
-) -> Iterator[go.Scatter]:
+def _customer_traces(buses: pd.DataFrame, customers: pd.DataFrame) -> Iterator[go.Scatter]:
     """Customers in rows of four below their bus."""
     drawn = customers.loc[customers["bus"].isin(buses.index)]
     drawn = drawn.groupby("bus").head(MOST_CUSTOMERS_A_BUS)
@@ -183,17 +180,7 @@ def _customer_traces(
                 marker={"color": colour, "symbol": KIND_SYMBOLS[kind], "size": 14 if is_few else 8},
                 hovertext=[f"{text(name)}: {kind}" for name in drawn.loc[is_kind, "customer"]],
                 hoverinfo="text",
-                customdata=drawn.loc[is_kind, "customer"].tolist(),
             )
-    if (is_marked := (drawn["customer"] == marked).to_numpy()).any():
-        ring = {
-            "symbol": "circle-open",
-            "size": 26 if is_few else 18,
-            "color": INK,
-            "line": {"width": 2.5},
-        }
-        points = _points(x[is_marked], y[is_marked])
-        yield go.Scatter(points, mode="markers", marker=ring, hoverinfo="skip", showlegend=False)
 
 
 def _points(x: FloatArray, y: FloatArray) -> dict[str, list[float]]:

@@ -171,11 +171,11 @@ def _supplier(model: Simulation) -> Card:
         *said(model, "fuel"),
     ]
     export = model.contracts[-1].export
-    terms = f", and {export_terms(model, export)}" * (export.by == "supplier")
+    terms = f" Its terms for PV: {export_terms(model, export)}." * (export.by == "supplier")
     chose = []
     if has_tariffs(model):
         price = money(mean_prices(model)["supplier"])
-        chose.append(f"Its charges come to {price}/kWh on demand without PV or batteries{terms}.")
+        chose.append(f"Its charges come to {price}/kWh on demand without PV or batteries.{terms}")
     return Card(
         "It buys energy wholesale, sells it to customers, and sells the DSO its losses.",
         knew,

@@ -51,7 +51,7 @@
           </g>
           <g v-for="(bus, at) in plan.buses" :data-tip="busTip(at)" :transform="`translate(${bus.x} ${bus.y})`">
             <path class="bus" :d="`M0 ${-0.3 * em}v${0.6 * em}`" />
-            <text v-if="bus.width > 0.6 * em * (bus.name.length + 4)" :y="-0.6 * em" class="bus-name">{{ bus.name }}</text>
+            <text v-if="namesBuses" :y="-0.6 * em" class="bus-name">{{ bus.name }}</text>
           </g>
           <g :key="cue" class="spokes">
             <path v-for="spoke in spokes" :d="spoke.path" :class="spoke.classes" :stroke-width="spoke.width" :opacity="spoke.opacity" />
@@ -111,6 +111,7 @@ const DEVICES = {
   car: { name: "car", box: "-8 3 14 11", shape: "M-7 11v-2.3l2-.4 1.5-2h4.5l1.7 2 2.3.4v2.3h-1.5a1 1 0 0 1-2.4 0h-4.2a1 1 0 0 1-2.4 0z", giving: "M-3 9h3.5" },
   heat_pump: { name: "heat pump", box: "-13.5 -2 8 8", shape: "M-12 2a2.6 2.6 0 1 0 5.2 0a2.6 2.6 0 1 0-5.2 0z", taking: "M-10.7.7l2.6 2.6M-8.1.7l-2.6 2.6" },
 };
+const FORMATS = [0, 1, 2].map((digits) => new Intl.NumberFormat("en", { minimumFractionDigits: digits, maximumFractionDigits: digits }));
 const NO_DAY = { choice: "peak", notable: {}, dates: [], scenes: [] };
 const IDLE_KW = 0.01, MOST_SPOKES = 150, SECONDS = { events: 3.5, hours: 12 };
 
@@ -140,6 +141,7 @@ module.exports = {
       if (this.byVoltage) return { from: low, to: `${high} pu`, colours: this.now.colours.voltage };
       return { from: this.hourly ? "load 0" : "peak load 0", to: "120%", colours: this.now.colours.loading };
     },
+    namesBuses() { return this.plan.buses.length <= 8 && this.plan.buses.every((bus) => bus.width > 0.6 * this.em * bus.name.length); },
     ringed() { return this.now.homes.findIndex((home) => home.name === this.chosen.customer); },
     cursor() { return Math.min(this.moved >= 0 ? this.moved : Math.max(this.ringed, 0), this.now.homes.length - 1); },
     ownedKinds() { return Object.keys(DEVICES).filter((key) => this.now.homes.some((home) => this.owned(home).includes(key))); },
@@ -258,6 +260,12 @@ module.exports = {
   },
 
   watch: {
+    // The middle of the view stays where it is.
+    zoom() {
+      const { frame } = this.$refs, { clientWidth: width, clientHeight: height } = frame;
+      const x = (frame.scrollLeft + width / 2) / frame.scrollWidth, y = (frame.scrollTop + height / 2) / frame.scrollHeight;
+      this.$nextTick(() => frame.scrollTo(x * frame.scrollWidth - width / 2, y * frame.scrollHeight - height / 2));
+    },
     // Where the card lies below the stage, as on a phone, go to it.
     chosen(fresh, old) {
       if (JSON.stringify(fresh) === JSON.stringify(old) || !matchMedia("(max-width: 900px)").matches) return;
@@ -360,8 +368,7 @@ module.exports = {
     caption(agent) { return this.scene.captions[agent] ?? (agent === "market" && !this.now.has_market ? "no market" : ""); },
     amount(value, unit) {
       const digits = Math.abs(value) >= 100 || !value ? 0 : unit === "¤" || Math.abs(value) < 1 ? 2 : 1;
-      const figure = value.toLocaleString("en", { minimumFractionDigits: digits, maximumFractionDigits: digits });
-      return `${figure}\u00a0${unit.replace("¤", this.now.currency)}`;
+      return `${FORMATS[digits].format(value)}\u00a0${unit.replace("¤", this.now.currency)}`;
     },
     percent(share) { return `${Math.round(100 * share)}%`; },
     unbroken(words) { return words.replace(/(\d) (?=[€$£]|kW)/g, "$1\u00a0"); },

@@ -34,6 +34,7 @@ def test_a_visitor_follows_a_period_and_asks_the_agents_why(visit):
     visitor.field("Time of day").fill("12")
     expect(page.locator(".way.reverse")).not_to_have_count(0)
 
+    visitor.press("Zoom in")
     visitor.press("Supplier")
     visitor.sees(".agent-card", "Wholesale energy")
     battery.focus()

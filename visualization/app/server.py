@@ -8,6 +8,7 @@ import warnings
 from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
+from threading import current_thread, main_thread
 from typing import Any
 
 from ...environment.core.errors import InputError
@@ -66,7 +67,7 @@ def serve(source: str, listener: socket.socket) -> None:
     config = uvicorn.Config(guarded, log_level="warning", timeout_graceful_shutdown=2)
     # However it is stopped, it exits in order, so that visitors' uploads are removed.
     for stop in (signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)):
-        if signal.getsignal(stop) is signal.SIG_DFL:
+        if current_thread() is main_thread() and signal.getsignal(stop) is signal.SIG_DFL:
             signal.signal(stop, signal.default_int_handler)
     with suppress(KeyboardInterrupt):
         uvicorn.Server(config).run([listener])

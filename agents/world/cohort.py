@@ -63,7 +63,8 @@ class Cohort:
         """The period of each customer's last investment, or 0."""
         self.payback_years = np.full(count, np.nan)
         """That of the last offer which each took up, under the payback model."""
-        self._first_profiles = profiles
+        self.first_profiles = profiles
+        """Before any car or heat pump, and any response to prices."""
         self.age_years = {key: np.zeros(count) for key in self.devices}
         """At the start of the period. Of a device that was added to, the mean by size."""
         self._ageing = dict.fromkeys(self.devices, Ageing())
@@ -81,7 +82,7 @@ class Cohort:
     @cached_property
     def pv_bought_for_kwh(self) -> FloatArray:
         """Each one's demand when it last bought PV. PV owned from the start came before loads."""
-        return self._first_profiles.demand_totals_kwh.copy()
+        return self.first_profiles.demand_totals_kwh.copy()
 
     def weigh(self, weights: FloatArray) -> None:
         self.weights, self.is_weighted = weights, True

@@ -46,10 +46,12 @@ def bill_cohorts(
     signals: Signals,
     *,
     plain: Sequence[Mapping[str, int]] | None = None,
+    at_first: bool = False,
 ) -> Ledger:
     """Bill the meters as they stand or as they would without PV and batteries.
 
     For that, `plain` gives the tariffs on offer to each cohort. Nobody is then grandfathered.
+    `at_first` also leaves out all that has changed demand since the start.
     """
     count = sum(map(len, cohorts))
     total = np.zeros(count)
@@ -59,7 +61,8 @@ def bill_cohorts(
     for number, cohort in enumerate(cohorts):
         usage, contracts = cohort.usage, cohort.contracts
         if plain:
-            usage, menu = cohort.profiles.plain_usage, plain[number]
+            profiles = cohort.first_profiles if at_first else cohort.profiles
+            usage, menu = profiles.plain_usage, plain[number]
             contracts = np.where(np.isin(contracts, [*menu.values()]), contracts, menu[STANDARD])
         for contract in np.unique(contracts):
             rows = np.flatnonzero(contracts == contract)

@@ -172,10 +172,18 @@ class World[Customer: Member](Model):
             self._terms[key] = bill_terms(self.tariffs[contract], self.calendar, self._forecast)
         return self._terms[key]
 
-    def bill(self, tariffs: Sequence[Tariff] | None = None, *, plain: bool = False) -> Ledger:
+    def bill(
+        self,
+        tariffs: Sequence[Tariff] | None = None,
+        *,
+        plain: bool = False,
+        at_first: bool = False,
+    ) -> Ledger:
         """Everyone's bills for what the meters read now. See `bill_cohorts`."""
         menus = [self.menu_of(cohort) for cohort in self.cohorts] if plain else None
-        return bill_cohorts(self.cohorts, tariffs or self.tariffs, self.signals, plain=menus)
+        return bill_cohorts(
+            self.cohorts, tariffs or self.tariffs, self.signals, plain=menus, at_first=at_first
+        )
 
     def with_losses(self, ledger: Ledger, allocation: Allocation) -> Ledger:
         if not self.rules.losses.billed:

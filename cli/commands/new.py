@@ -7,12 +7,19 @@ import typer
 from ...environment.core.errors import InputError
 from ..output import out
 
+DEFAULT = "death-spiral"
+
 
 def command(
     file: Annotated[Path, typer.Argument(help="The scenario file to write.")],
     source: Annotated[
-        str, typer.Option("--from", metavar="SCENARIO", help="The scenario to start from.")
-    ] = "death-spiral",
+        str | None,
+        typer.Option(
+            "--from",
+            metavar="SCENARIO",
+            help=f"The scenario to start from, by default {DEFAULT}. The quickest is starter.",
+        ),
+    ] = None,
 ) -> None:
     """Write a commented scenario to edit."""
     from ...environment.core.documents import MOST_BYTES
@@ -20,7 +27,7 @@ def command(
     from ...scenarios.schema.catalogue import FOLDER, locate
     from ...scenarios.schema.scenario import Scenario
 
-    original = locate(source)
+    original = locate(DEFAULT if source is None else source)
     text = read_text(original, MOST_BYTES)
     if original.parent != FOLDER:
         scenario = Scenario.load(original)
@@ -37,3 +44,9 @@ def command(
     out.print(
         f"Wrote {file}. Edit it, then: tarifflab run {shlex.quote(str(file))}", soft_wrap=True
     )
+    if source is None:
+        out.print(
+            f"It is the study {DEFAULT}, with 6,000 homes. For a small street that runs in "
+            "seconds, use --from starter.",
+            soft_wrap=True,
+        )

@@ -33,9 +33,10 @@ def system_cost(model: Simulation) -> float:
     return equipment_cost + model.total(model.ledger.total) - account.revenue + account.cost
 
 
-def _plain_fees(model: Simulation) -> FloatArray:
+def _plain_fees(model: Simulation, at_first: bool = False) -> FloatArray:
     """What each would pay the DSO at this period's fees, if nobody had PV or a battery."""
-    return model.with_losses(model.bill(plain=True), model.plain_allocation).network_charges
+    ledger = model.bill(plain=True, at_first=at_first)
+    return model.with_losses(ledger, model.plain_allocation).network_charges
 
 
 def cross_subsidy(model: Simulation) -> float:
@@ -108,7 +109,7 @@ FIGURES: dict[str, Figure] = {
     "resource_cost": lambda m: sum(resource_cost(m, m.dso)),
     "misalignment": misalignment,
     "misalignment_by_demand": lambda m: misalignment(m, "alignment_by_demand"),
-    "fee_level": lambda m: m.mean(_plain_fees(m)),
+    "fee_level": lambda m: m.mean(_plain_fees(m, at_first=True)),
     "cars": lambda m: sum(c.total(c.owners_of("car")) for c in m.cohorts),
     "heat_pumps": lambda m: sum(c.total(c.owners_of("heat_pump")) for c in m.cohorts),
     "car_kwh": lambda m: sum(c.total(c.taken_by("car")) for c in m.cohorts),

@@ -84,7 +84,7 @@ class Scenario(Rules):
     title: str = "Tarifflab scenario"
     """The report's heading."""
     description: str = ""
-    """The report's introduction."""
+    """The report's introduction. A case's own says there what that case changes."""
     seed: int = Field(default=1, ge=0, lt=10**18)
     """Fixes every random draw. Cases share their draws."""
     periods: int = Field(default=1, ge=1, le=100)

@@ -6,6 +6,7 @@ import os
 import signal
 import sys
 import traceback
+import warnings
 from contextlib import suppress
 from threading import Thread
 from typing import Any, Literal
@@ -78,7 +79,10 @@ class Worker:
         else:
             _stop_solver_threads()
             self._process = multiprocessing.get_context("fork").Process(**work, daemon=True)
-        self._process.start()
+        with warnings.catch_warnings():
+            # Python also counts the idle threads of Arrow and OpenBLAS, which prepare for forks.
+            warnings.filterwarnings("ignore", ".* is multi-threaded", DeprecationWarning)
+            self._process.start()
         its_pipe.close()
         its_lifeline.close()
 

@@ -4,7 +4,9 @@ from math import isnan
 
 from ...environment.core.weights import UNKNOWN
 from ...environment.demand.attributes import INCOME
+from ...scenarios.results.bill_impact import UNCHANGED
 from .findings import NOT_CLEAR, Change, Findings, joined, percent, quoted, share_of, stands_out
+from .section import listed
 
 
 def sentences(found: Findings) -> list[str]:
@@ -38,15 +40,32 @@ def _the_whole(found: Findings) -> tuple[str | None, str]:
     change = costs[case]
     amount = f"{found.money(abs(change.mean))} {found.per}"
     sure = joined(share_of(change.mean, before), found.sureness(change))
+    why = _why(found, case)
     if change.mean < 0:
         best = "cheapest" if tops else "cheaper"
-        return case, f"{quoted(case)} makes the whole {best}: {amount} less than {first} ({sure})."
+        less = f"{amount} less than {first} ({sure}){why}"
+        return case, f"{quoted(case)} makes the whole {best}: {less}."
     if len(costs) == 1:
-        return None, f"{quoted(case)} makes the whole dearer: {amount} more than {first} ({sure})."
+        more = f"{amount} more than {first} ({sure}){why}"
+        return None, f"{quoted(case)} makes the whole dearer: {more}."
     return None, (
         f"No case makes the whole {'clearly ' * (found.seeds > 1)}cheaper than {first}; "
-        f"{f'the dearest, {quoted(case)},' if tops else quoted(case)} adds {amount} ({sure})."
+        f"{f'the dearest, {quoted(case)},' if tops else quoted(case)} adds {amount} ({sure}){why}."
     )
+
+
+def _why(found: Findings, case: str) -> str:
+    """The parts of the change, largest first. Those under a fiftieth of it are left out."""
+    least = max(abs(found.costs[case].mean) / 50, UNCHANGED)
+    parts = sorted(found.cost_parts(case).items(), key=lambda part: -abs(part[1]))
+    said = [
+        f"{found.money(abs(amount))} {'more' if amount > 0 else 'less'} for {part}"
+        for part, amount in parts
+        if abs(amount) >= least
+    ]
+    if len(said) < 2:
+        return f", from the cost of {parts[0][0]}" if said else ""
+    return f", from {listed(said)}"
 
 
 def _who_pays(found: Findings, case: str | None) -> str:

@@ -102,7 +102,9 @@ def _euros(cases: Iterable[Scenario]) -> Iterator[str]:
 def _changes(scenario: Scenario, name: str, case: Scenario) -> Cell:
     keys = dict(scenario.cases.get(name) or {})
     keys.pop("policies", None)
-    lines = [Line(some([_setting(key, value) for key, value in keys.items()]))]
+    in_words = str(keys.pop("description", ""))
+    settings = some([_setting(key, value) for key, value in keys.items()])
+    lines = [Line(in_words), Line(settings, "aside" * bool(in_words))]
     for policy in sorted(case.policies, key=lambda each: each.period):
         spared = "; those who already own PV or a battery keep their tariff" * policy.grandfather
         when = f"{policy.period}{f', announced in {policy.announced}' * bool(policy.announced)}"
@@ -120,7 +122,8 @@ def _wholesale(case: Scenario, unit: str) -> Iterator[Assumption]:
     if given.series:
         yield Assumption(f"Energy is worth the prices in {given.series.name}")
     elif given.per_kwh is not None:
-        yield Assumption(f"Energy is worth {given.per_kwh:,.4g} {unit}/kWh at every hour")
+        worth = f"Energy is worth {given.per_kwh:,.4g} {unit}/kWh at every hour"
+        yield Assumption(f"{worth}, so moving its use in time saves none of that cost")
     else:
         try:
             price = f", {case.priced_wholesale().stand_in_per_kwh:,.4g} {unit}/kWh"

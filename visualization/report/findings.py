@@ -14,6 +14,8 @@ from ...scenarios.results.scorecard import case_changes, group_changes
 from .section import number
 
 NOT_CLEAR = "no clear difference"
+REAL_COSTS = {"supplier": "energy", "state": "emissions", "dso": "the grid"}
+"""What each party's real cost is. Customers' is their equipment."""
 
 
 class Change(NamedTuple):
@@ -77,10 +79,28 @@ class Findings:
         differs = (counts - counts.loc[self.first]).abs().gt(1e-6).to_numpy().any(axis=1)
         return [str(case) for case in counts.index[differs]]
 
+    @cached_property
+    def upgrades(self) -> pd.DataFrame:
+        """The rows of `periods` at whose end the DSO decides to reinforce."""
+        annuities = self.periods["reinforcement_per_year"]
+        before = annuities.groupby([self.periods["case"], self.periods["seed"]]).shift(fill_value=0)
+        return self.periods.loc[annuities > before]
+
     def changes(self, figure: str, least: float) -> dict[str, Change]:
         """Of the other cases that have this figure."""
         rows = case_changes(self.periods, figure).drop(self.first).dropna(subset="mean")
         return {str(case): Change.of(row, least) for case, row in rows.iterrows()}
+
+    def cost_parts(self, case: str) -> dict[str, float]:
+        """What the change in resource cost is made of, as means over the seeds."""
+        if "accounts" not in self.result.tables:
+            return {}
+        rows = last_period(self.result.by_seed("accounts"))
+        own = "equipment and demand given up" if self.level("forgone_value").any() else "equipment"
+        parts = rows["party"].map(REAL_COSTS).fillna(own).rename("part")
+        costs = rows.groupby(["case", parts])["real_cost"].sum() / self.seeds
+        changes = costs[case] - costs[self.first]
+        return {str(part): changes[part] for part in (own, *REAL_COSTS.values())}
 
     def shift(self, case: str, side: str) -> tuple[str, Change, float] | None:
         """A case's "winner" or "loser": its name, its change, and its cost before."""

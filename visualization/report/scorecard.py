@@ -11,7 +11,7 @@ from ...scenarios.schema.outline import some
 from ..glossary import defined
 from .answer import sentences
 from .findings import NOT_CLEAR, Change, Findings, interval, joined, percent, quoted, share_of
-from .section import Cell, Line, Section, Table, number
+from .section import Cell, Line, Section, Table, listed, number
 
 NOTHING = Cell(Line("–", "aside"))
 TOO_OLD = (
@@ -23,7 +23,7 @@ TOO_OLD = (
 def opening(found: Findings) -> Section:
     result = found.result
     warnings = [note for note in result.notes if note.startswith(DOUBT)]
-    warnings += _unlike(found)
+    warnings += [*_unlike(found), *_unpaid_upgrades(found)]
     return Section(
         "The answer",
         tables=[Table("", scorecard_cells(found), " ".join(_key(found)), "words scorecard")],
@@ -50,6 +50,17 @@ def _unlike(found: Findings) -> Iterator[str]:
                 f"Against {quoted(found.first)}, {some(unlike)} {'have' if unlike[1:] else 'has'} "
                 f"{what}, so the totals are not like for like."
             )
+
+
+def _unpaid_upgrades(found: Findings) -> Iterator[str]:
+    late = found.upgrades.loc[found.upgrades.index.isin(found.last.index)]
+    counts = late.groupby("case", sort=False).size()
+    if cases := [quoted(case) for case in found.result.cases if case in counts]:
+        some_seeds = "In some seeds, the" if counts.min() < found.seeds else "The"
+        yield (
+            f"{some_seeds} last period calls for reinforcement under {listed(cases)}. It is paid "
+            "for only after the run, so resource costs and bills leave it out."
+        )
 
 
 def scorecard_cells(found: Findings) -> pd.DataFrame:
@@ -126,11 +137,15 @@ def _causes(found: Findings, case: str) -> Cell:
 def _grid(found: Findings, case: str) -> Cell:
     kw, seeds = found.card["peak_kw"][case], found.last.loc[found.last["case"] == case]
     peak = f"{number(kw, int(kw < 100))} kW {found.card['peak_direction'][case]}"
-    least, most = seeds["reinforcement_per_year"].agg(["min", "max"])
-    loading, below = seeds["max_loading"].max(), ""
-    if most:
-        amounts = dict.fromkeys(number(each) for each in (least, most))
-        below = f"upgrades {'–'.join(amounts)}\N{NO-BREAK SPACE}{found.currency}"
+    upgrades = found.upgrades.loc[found.upgrades["case"] == case]
+    # An overload that an upgrade then ends is told as that, in whichever period it falls.
+    loading, when, below = seeds.loc[~seeds.index.isin(upgrades.index), "max_loading"].max(), "", ""
+    if len(upgrades):
+        first = upgrades.groupby("seed")["period"].min()
+        amounts = seeds.loc[seeds["reinforcement_per_year"] > 0, "reinforcement_per_year"]
+        share = f", {len(first)} of {found.seeds} seeds" * (len(first) < found.seeds)
+        when = f"upgrade after period {_span(first)}"
+        below = f"{_span(amounts)}\N{NO-BREAK SPACE}{found.currency}{share}"
     elif found.result.scenario.case(case).dso.cost.reinforcement:
         below = "no upgrades"
     elif 0 < loading <= 1:
@@ -139,8 +154,13 @@ def _grid(found: Findings, case: str) -> Cell:
         _judged(found, peak, found.peaks.get(case, Change(0))),
         Line(f"overloaded, up to {loading:.0%}" if loading > 1 else "", "worse"),
         Line("voltage out of limits" * bool(seeds["violation_hours"].max() > 0), "worse"),
+        Line(when, "aside"),
         Line(below, "aside"),
     )
+
+
+def _span(values: pd.Series) -> str:
+    return "–".join(dict.fromkeys(number(each) for each in (values.min(), values.max())))
 
 
 def _recovery(found: Findings, case: str) -> Cell:
@@ -165,10 +185,21 @@ def _key(found: Findings) -> Iterator[str]:
     yield defined("Misalignment")
     yield "Its second figure shares those costs per kWh."
     yield "The DSO is the grid operator" + (
-        ": its revenue and cost are the whole run's, and its fees those of a customer without PV, "
-        "since period 1."
+        ": its revenue and cost are the whole run's, and its fees are for the same use, since "
+        "period 1."
         if when
         else "."
     )
+    if any(_overbuilds(found, case) for case, change in found.costs.items() if change.is_clear):
+        yield (
+            "PV or a battery can pay for its owner, who avoids fees and levies, and still cost "
+            "the whole more than the energy that it saves."
+        )
     if found.seeds > 1:
         yield "Further down, figures without a range are the first seed's."
+
+
+def _overbuilds(found: Findings, case: str) -> bool:
+    parts = found.cost_parts(case)
+    saved = max(-parts.get("energy", 0), 0)
+    return parts.get("equipment", 0) > saved and found.costs[case].mean > 0

@@ -103,3 +103,10 @@ def test_check_reads_a_utilitys_load_file(cli, street_file):
 
 def test_new_names_the_file_that_is_in_its_way(cli, street_file):
     assert f"{street_file} exists" in cli("new", street_file / "new.yaml").stderr
+
+
+def test_a_bare_new_keeps_the_study_and_points_to_the_starter(cli, tmp_path):
+    assert "--from starter" in cli("new", tmp_path / "a.yaml").stdout
+    assert "count: 5000" in (tmp_path / "a.yaml").read_text("utf-8")
+    assert "--from" not in cli("new", tmp_path / "b.yaml", "--from", "starter").stdout
+    assert len((tmp_path / "b.yaml").read_text("utf-8").splitlines()) < 60

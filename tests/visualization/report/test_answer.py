@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 from tarifflab.scenarios import Scenario, run
+from tarifflab.visualization.report.findings import Findings
 from tarifflab.visualization.report.run import sections_of
 
 
@@ -101,3 +102,11 @@ def test_the_scorecard_takes_the_peak_in_the_direction_that_binds():
     assert result.scorecard.peak_direction.tolist() == ["import", "import", "export"]
     assert result.scorecard.peak_kw["SC3"] == 6
     assert result.bill_impact.query("case == 'SC3' and part == 'C'").share_of_loading.item() > 1
+
+
+def test_the_answer_says_what_the_change_in_cost_is_made_of(four_node):
+    parts = Findings(four_node).cost_parts("SC2")
+    assert sum(parts.values()) == pytest.approx(four_node.scorecard.resource_cost_change["SC2"])
+    assert parts["energy"] < 0 < parts["equipment"]
+    said = f"from {-parts['energy']:.2f} $ less for energy and {parts['equipment']:.2f} $ more for"
+    assert said in answer(four_node)[0]

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from ....scenarios.results.chance import last_period
 from ....scenarios.results.result import Result
 from ....scenarios.results.weighting import weights_of
 from ...charts.style import GREY, INK, by_case, figure, text
@@ -52,11 +53,6 @@ def sections(result: Result) -> Iterator[Section]:
         for unlike in [found.unlike_in_uptake]
         if unlike
     ]
-    if late := _reinforced_at_the_end(periods):
-        warnings.append(
-            f"Under {listed([quoted(case) for case in late])}, the last period calls for "
-            "reinforcement. It is paid for only after the run, so the costs shown leave it out."
-        )
     table = Table(
         "The grid and those without",
         _last(periods, bills, found),
@@ -65,12 +61,34 @@ def sections(result: Result) -> Iterator[Section]:
     )
     charts += _worst_days(result, periods)
     said = ["These are one seed's figures."] * (found.seeds > 1)
-    yield Section("Cars and heat pumps", said, charts, [table], warnings=warnings)
+    rebound = list(_rebound(found))
+    yield Section(
+        "Cars and heat pumps", said, charts, [table], headlines=rebound, warnings=warnings
+    )
 
 
-def _reinforced_at_the_end(periods: pd.DataFrame) -> list[str]:
-    cases = periods.groupby("case", sort=False)["reinforcement_per_year"]
-    return [str(case) for case, own in cases if np.diff(own, prepend=0)[-1] > 0]
+def _rebound(found: Findings) -> Iterator[str]:
+    """A tariff that is meant to lower the peak can raise it. Say so where cars are the cause."""
+    rises = {case: each for case, each in found.peaks.items() if each.is_clear and each.mean > 0}
+    if not (cases := [case for case in rises if case not in found.unlike_in_uptake]):
+        return
+    case = max(cases, key=lambda name: rises[name].mean)
+    (_, usual), (when, share) = (_cars_at_the_peak(found.result, c) for c in (found.first, case))
+    if share > max(usual, 0.5):
+        yield (
+            f"Under {quoted(case)} the peak is {rises[case].mean:,.0f} kW higher than under "
+            f"{quoted(found.first)}, as cars charge together: at {when:%H:%M} on the worst day "
+            f"they draw {share:.0%} of the load, against {usual:.0%} at the other's peak."
+        )
+
+
+def _cars_at_the_peak(result: Result, case: str) -> tuple[pd.Timestamp, float]:
+    intervals, calendar = result.tables["intervals"], result.scenario.case(case).calendar
+    rows = last_period(intervals.loc[intervals["case"] == case])
+    row = rows.iloc[int(rows["net_kw"].to_numpy().argmax())]
+    cars_kw = row["car_kwh"] * 60 / calendar.step_minutes
+    share = cars_kw / row["net_kw"] if row["net_kw"] > 0 else 0.0
+    return row["time"].tz_convert(calendar.timezone), float(share)
 
 
 def _uptake(periods: pd.DataFrame) -> str:

@@ -40,7 +40,8 @@ SERIES = {
     "fee_level": (
         "The level of the DSO's fees",
         "¤ per customer",
-        "What each period's fees would charge the average customer if nobody had PV or a battery.",
+        "What each period's fees would charge for the same use: the average customer's, without "
+        "PV, a battery, a car or a heat pump.",
     ),
     "reinforcement_per_year": (
         "Cost of reinforcement",

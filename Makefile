@@ -6,7 +6,7 @@ UV := $(shell command -v uv 2>/dev/null || echo .uv/bin/uv)
 install: .venv/installed
 
 demo: install
-	$(BIN)/tarifflab run neighbourhood --out results/demo --overwrite
+	$(BIN)/tarifflab run five-tariffs --seeds 3 --out results/demo --overwrite
 
 app: install
 	$(BIN)/tarifflab app

@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 import psutil
 
-SAMPLE_SECONDS = 0.2
+SAMPLE_SECONDS = 1.0
+"""Adding up the pages of a large process takes some hundredths of a second."""
 
 
 class Cost(NamedTuple):
@@ -27,15 +28,18 @@ class Cost(NamedTuple):
 def command_cost(*arguments: object) -> Cost:
     """Of `tarifflab` with all its processes. A page of memory that they share counts once."""
     command = [str(Path(sys.executable).with_name("tarifflab")), *map(str, arguments)]
-    start, most_bytes = time.perf_counter(), 0
+    start, sampled, most_bytes = time.perf_counter(), 0.0, 0
     # An installed package has bytecode.
     usual = {key: value for key, value in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
     process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, env=usual)
     while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
+        time.sleep(0.02)
+        if time.perf_counter() < sampled + SAMPLE_SECONDS:
+            continue
+        sampled = time.perf_counter()
         with suppress(psutil.Error):  # one has just ended
             sizes = [p.memory_full_info() for p in (process, *process.children(recursive=True))]
             most_bytes = max(most_bytes, sum(getattr(size, "pss", size.rss) for size in sizes))
-        time.sleep(SAMPLE_SECONDS)
     _, status, usage = ended
     if status:
         sys.exit(f"This failed: {command}")

@@ -39,8 +39,9 @@ def test_an_upload_under_an_edited_tariff_gets_the_bill_of_the_command(visit, tm
     command = [Path(sys.executable).with_name(program), *words, "--json"]
     bill = json.loads(subprocess.run(command, cwd=tmp_path, capture_output=True, check=True).stdout)
     rows = [row.split("\t") for row in visitor.page.locator(".bill tbody tr").all_inner_texts()]
+    shown = {row[0].strip(): row[1].strip() for row in rows}
     lines = bill["lines"] | {"Total": bill["total"]}
-    assert {row[0]: row[1] for row in rows} == {k: f"{v:z,.2f}" for k, v in lines.items()}
+    assert shown == {k: f"{v:z,.2f}" for k, v in lines.items()}
     assert "0.37" in (tmp_path / "spain-edited.yaml").read_text() and lines["vat"] > 0
 
 

@@ -87,13 +87,13 @@ class Notice:
             return "The DSO charges no fee on energy, peaks or customers."
         if not self.before:
             sets = f"The DSO sets {levels.replace(' fee at ', ' fee to ')}"
-            return f"{sets}, {'to recover its cost' if _sets_fees(self.now) else 'as written'}."
+            return f"{sets}{', to recover its cost' * _sets_fees(self.now)}."
         moved = [k for k in kinds if money(self.now[k].fee) != money(self.before[k].fee)]
         if not moved:
             return f"The DSO keeps {levels}."
         lead, *others = sorted(moved, key=lambda kind: -self.now[kind].share)
         if not (_sets_fees(self.now) or _sets_fees(self.before) or self.follows_policy):
-            return f"The DSO keeps its tariff as written, which now puts {levels} on average."
+            return f"On average, the DSO's charges now put {levels}."
         why = " and ".join(self.in_words(lead, cause, money) for cause in self.causes(lead))
         if self.follows_policy and not self.without_policy:
             why = f"under the new rules, {why}"

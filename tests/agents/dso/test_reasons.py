@@ -107,7 +107,7 @@ def test_reinforcement_is_named_when_it_raises_the_fee(street):
 def test_a_dso_without_shares_claims_no_decision(street):
     fee = {"name": "grid", "kind": "energy", "per_kwh": 0.05, "to": "dso"}
     written = street({"dso.shares": {}, "tariff.charges": [fee]})
-    assert announced(written, 1)[1].endswith("to 0.0500 €/kWh, as written.")
+    assert announced(written, 1)[1] == "The DSO sets the volumetric fee to 0.0500 €/kWh."
     assert announced(written, 2)[1] == "The DSO keeps the volumetric fee at 0.0500 €/kWh."
 
 

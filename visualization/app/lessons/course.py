@@ -144,19 +144,20 @@ class Course:
     def attempt(self) -> None:
         """Run the visitor's fees and score them, after today's if they have not run yet."""
         fees, place, record = self.fees, self.place, self.record
+        written = {label: control.value for label, control in levers().items()}
+        moved = {label: fee for label, fee in fees.items() if fee != written[label]}
 
         def keep(trial: Trial, run: Run) -> None:
             if trial.name == TODAY:
                 place.reference = run
                 self._pin(trial, run, [trial])
-                written = {label: control.value for label, control in levers().items()}
                 record.today = challenge.scored(written, run, run)
             elif place.reference:
                 number = max(record.attempts, default=0) + 1
                 scored = challenge.scored(fees, run, place.reference)
                 record.attempts = _with(record.attempts, number, scored)
 
-        trials = [*([] if place.reference else [Trial(TODAY)]), Trial(YOURS, controls=fees)]
+        trials = [*([] if place.reference else [Trial(TODAY)]), Trial(YOURS, controls=moved)]
         self.sitting.start(self.visit, challenge.SOURCE, _street().seed, trials, keep)
 
     def _pin(self, trial: Trial, run: Run, trials: Sequence[Trial]) -> None:

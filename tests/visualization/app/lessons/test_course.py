@@ -7,10 +7,7 @@ from tarifflab.visualization.app.lessons.course import Course
 @pytest.fixture
 def arrive(headless):
     def at(chosen, browser=None):
-        course = Course(headless("four-node", browser))
-        do(course, course.visit.look, "Lessons")
-        do(course, course.choose, chosen)
-        return course
+        return Course(headless("four-node", browser, f"view=Lessons&lesson={chosen}"))
 
     return at
 

@@ -2,8 +2,7 @@ from playwright.sync_api import expect
 
 
 def test_a_student_finishes_a_lesson_and_tries_the_challenge(visit):
-    student = visit()
-    student.press("Lessons")
+    student = visit("?view=Lessons")
     student.press("2. Net metering and losses")
     student.sees(".predictions", "D changes nothing")
     expect(student.page.get_by_role("button", name="Run", exact=True)).to_be_disabled()

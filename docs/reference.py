@@ -18,7 +18,7 @@ INTRODUCTION = f"""\
 
 A scenario is a YAML file. Unknown keys are errors, and relative paths start at the file. Money is
 in the tariff's currency; other units are in the keys' names. For help in an editor, point it at
-[scenario.schema.json](../scenarios/scenario.schema.json), which is also in the installed package.
+[scenario.schema.json](../../scenarios/scenario.schema.json), which the package also holds.
 `make reference` writes this page from the code.
 
 ## Overrides
@@ -128,7 +128,7 @@ def glossary() -> str:
 
 def files() -> dict[Path, str]:
     return {
-        ROOT / "docs" / "scenario-reference.md": page(schema()),
+        ROOT / "docs" / "reference" / "scenario.md": page(schema()),
         ROOT / "docs" / "glossary.md": glossary(),
         ROOT / "scenarios" / "scenario.schema.json": json.dumps(schema(), indent=1) + "\n",
     }

@@ -19,7 +19,7 @@ from tarifflab.scenarios import Scenario
 from tarifflab.scenarios.batches.sweep import Sweep
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 LAYERS = ["environment", "markets", "agents", "scenarios", "visualization"]
 

@@ -140,7 +140,7 @@ def test_a_misspelt_bundled_name_gets_the_nearest():
 
 
 def test_the_examples_in_the_manual_work(tmp_path):
-    page = (Path(__file__).parents[3] / "docs" / "tariffs.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[3] / "docs/reference/tariffs.md").read_text(encoding="utf-8")
     examples = re.findall(r"```yaml\n(.*?)```", page, re.DOTALL)
     assert examples
     for example in examples:

@@ -8,7 +8,7 @@ from tarifflab.scenarios.published.rows import judged
 from tarifflab.scenarios.published.trials import Trials
 from tarifflab.scenarios.schema.catalogue import bundled_files
 
-PAGE = Path(__file__).parents[3] / "docs" / "reproduction.md"
+PAGE = Path(__file__).parents[3] / "docs" / "model" / "reproduction.md"
 SMALL = {
     "death-spiral": {
         "periods": 2,

@@ -1,7 +1,8 @@
 BIN := .venv/bin
 UV := $(shell command -v uv 2>/dev/null || echo .uv/bin/uv)
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4
 
-.PHONY: install demo app test test-manual lint benchmarks reference pins
+.PHONY: install demo app test test-slow test-manual lint benchmarks reference pins
 
 install: .venv/installed
 
@@ -12,7 +13,10 @@ app: install
 	$(BIN)/tarifflab app
 
 test: install
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	$(PYTEST) --dist worksteal -m 'not slow and not manual'
+
+test-slow: install
+	$(PYTEST) --dist loadfile -m slow
 
 test-manual: install
 	$(BIN)/pytest -m manual tests/test_manual.py

@@ -1,8 +1,13 @@
+import gc
+import math
 import os
 import shutil
 import sys
 from dataclasses import dataclass
 from pathlib import Path
+
+# Before NumPy loads. Its idle threads would spin on the cores of the other tests.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -10,6 +15,7 @@ from hypothesis import HealthCheck, settings
 from tarifflab.cli.main import main
 from tarifflab.environment.core.documents import to_yaml
 from tarifflab.scenarios import Scenario
+from tarifflab.scenarios.runs import spreading
 
 settings.register_profile(
     "seeded",
@@ -20,6 +26,31 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+STARTS_A_PROCESS = {"browser", "python"}
+"""A test that uses one of these fixtures, even through another, is marked `slow`."""
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if STARTS_A_PROCESS.intersection(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
+
+
+def pytest_collection_finish():
+    """Spare the garbage collector from searching every library again and again."""
+    gc.freeze()
+    gc.set_threshold(20_000)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def runs_stay_in_this_process():
+    """However busy the computer is. A test of spreading lowers these thresholds again."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(spreading, "SECONDS_WORTH_A_FORK", math.inf)
+        patch.setattr(spreading, "SECONDS_WORTH_A_START", math.inf)
+        yield
 
 
 @pytest.fixture(scope="session")

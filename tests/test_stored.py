@@ -54,6 +54,7 @@ def test_a_sweep_run_again_into_its_old_folder_loses_nothing(stored, tmp_path):
     assert told == [(2, 2)]
 
 
+@pytest.mark.slow
 def test_a_program_prints_what_it_did(stored):
     done = subprocess.run([sys.executable, stored / "program.py"], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr

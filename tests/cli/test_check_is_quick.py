@@ -1,6 +1,8 @@
 import subprocess
 import sys
 
+import pytest
+
 PROGRAM = """
 import sys
 from tarifflab.cli.main import app
@@ -10,6 +12,7 @@ print(*sys.modules)
 HEAVY = {"cvxpy", "mesa", "numba", "pvlib", "scipy", "networkx", "plotly", "power_grid_model"}
 
 
+@pytest.mark.slow
 def test_check_imports_nothing_heavy_and_so_generates_nothing():
     """Demand cannot be generated without Numba, nor PV without pvlib."""
     done = subprocess.run(

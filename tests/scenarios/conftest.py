@@ -1,9 +1,11 @@
 """Real processes, and a Dask scheduler on loopback."""
 
 import json
+import os
 import subprocess
 import sys
 import time
+from importlib.util import find_spec
 
 import pytest
 
@@ -36,9 +38,15 @@ def until():
 
 
 @pytest.fixture
-def scheduler(python, until, tmp_path):
+def dask():
+    """In CI its absence is a failure."""
+    if find_spec("distributed") is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Dask is not installed")
+
+
+@pytest.fixture
+def scheduler(dask, python, until, tmp_path):
     """Its process and its address."""
-    pytest.importorskip("distributed")
     file = tmp_path / "scheduler.json"
     options = "--host 127.0.0.1 --port 0 --no-dashboard --dashboard-address 127.0.0.1:0".split()  # noqa: SIM905
     process = python("-m", "dask", "scheduler", *options, "--scheduler-file", file)

@@ -126,6 +126,7 @@ def test_a_tariff_is_forgotten_with_its_terms(random_problem):
     assert terms() is None
 
 
+@pytest.mark.slow
 def test_importing_the_package_does_not_import_cvxpy():
     code = "import sys, tarifflab.agents.optimisation; sys.exit('cvxpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -68,6 +68,7 @@ def test_list_names_the_bundled_scenarios(cli):
 
 
 @pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="needs to pin a process to a core")
+@pytest.mark.slow
 def test_one_core_and_all_cores_give_the_same_files(street_file, tmp_path):
     cores = os.sched_getaffinity(0)
     for name, allowed in (("one", {min(cores)}), ("all", cores)):
@@ -79,6 +80,7 @@ def test_one_core_and_all_cores_give_the_same_files(street_file, tmp_path):
         assert path.read_bytes() == (tmp_path / "all" / path.name).read_bytes(), path.name
 
 
+@pytest.mark.slow
 def test_help_loads_no_heavy_library(tmp_path):
     code = "import sys, tarifflab.cli.main; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True).split()

@@ -10,6 +10,7 @@ from tarifflab.environment.core import caches
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="other systems have other homes")
 
 
+@pytest.mark.slow
 def test_compiled_code_imports_where_nothing_but_the_temporary_folder_is_writable(tmp_path):
     # A file in the place of a folder stops even root.
     for name in ("__pycache__", "home"):

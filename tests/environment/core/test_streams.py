@@ -3,10 +3,12 @@ import subprocess
 import sys
 
 import numpy as np
+import pytest
 
 from tarifflab.environment.core.streams import stream
 
 
+@pytest.mark.slow
 def test_the_same_key_gives_the_same_draws_in_another_process():
     code = "from tarifflab.environment.core.streams import stream;"
     code += "print(stream(1, 'a', 'x').random())"

@@ -147,6 +147,7 @@ def test_a_sample_of_intervals_is_refused():
         generate_demand(HOMES, YEAR.sample(np.arange(24), np.ones(24)), 0, ["a"])
 
 
+@pytest.mark.slow
 def test_settings_import_without_pvlib_or_demandlib():
     code = (
         "import sys, tarifflab.environment.demand.generated, tarifflab.environment.devices.pv;"

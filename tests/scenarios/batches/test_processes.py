@@ -55,6 +55,7 @@ def test_a_killed_batch_resumes_and_a_second_one_is_kept_out(
     assert is_undisturbed(out)
 
 
+@pytest.mark.slow
 def test_local_workers_give_the_same_even_if_they_are_lost(sweep, out, is_undisturbed):
     killed = []
 
@@ -72,6 +73,7 @@ def test_local_workers_give_the_same_even_if_they_are_lost(sweep, out, is_undist
     assert is_undisturbed(out)
 
 
+@pytest.mark.slow
 def test_a_run_that_kills_every_worker_is_recorded_as_failed(sweep, out, monkeypatch):
     class Doomed(local.Worker):
         def submit(self, task, threads):
@@ -134,9 +136,10 @@ def test_a_cluster_without_workers_is_given_up(sweep, out, scheduler, monkeypatc
         batch(sweep, out, scheduler=scheduler[1])
 
 
+@pytest.mark.usefixtures("dask")
 @pytest.mark.parametrize("listens", [False, True])
+@pytest.mark.slow
 def test_a_scheduler_that_does_not_answer_is_an_error(sweep, out, cli, monkeypatch, listens):
-    pytest.importorskip("distributed")
     monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.5)
     with socket.socket() as ours:
         ours.bind(("127.0.0.1", 0))

@@ -32,6 +32,7 @@ def test_differences_are_paired_by_seed_and_other_tables_are_the_first_seeds(str
     assert alone[0].differences[["low", "high"]].isna().all(axis=None)
 
 
+@pytest.mark.slow
 def test_other_cores_give_the_same_with_a_users_own_agent_and_controller(street, monkeypatch):
     class Counting(DSO):
         def figures(self):

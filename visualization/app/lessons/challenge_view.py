@@ -109,16 +109,14 @@ def _mark(goal: Goal) -> str:
 
 def _rises(attempt: Attempt) -> str:
     rises, limit = list(attempt.rises.values()), 100 * MOST_RISE
-    chart = figure(f"%, with the limit of {limit:g} dotted", "").add_bar(
+    chart = figure("Limit dotted", "").add_bar(
         x=[100 * rise for rise in rises],
-        y=list(attempt.rises),
+        y=[f"{group} {percent(rise, '+')}" for group, rise in attempt.rises.items()],
         orientation="h",
         marker_color=[colour(int(rise > MOST_RISE)) for rise in rises],
-        text=[percent(rise, "+") for rise in rises],
-        textangle=0,
-        hoverinfo="y+text",
+        hoverinfo="y",
     )
     chart.add_vline(limit, line={"color": GREY, "dash": "dot", "width": 1.5}, layer="below")
     low, high = min(0, 100 * min(rises)), max(limit, 100 * max(rises))
-    chart.update_xaxes(range=[1.1 * low, 1.1 * high])
+    chart.update_xaxes(range=[1.1 * low, 1.1 * high], ticksuffix="%")
     return as_json(chart.update_yaxes(autorange="reversed", showgrid=False, ticksuffix=" "))

@@ -16,22 +16,31 @@ module.exports = {
     if (!this.$refs.canvas) return;
     this.sizeWatcher = new ResizeObserver(() => this.draw());
     this.sizeWatcher.observe(this.$el);
+    // A chart of the run, which changes each period, rests while it is out of sight.
+    this.sightWatcher = new IntersectionObserver((changes) => {
+      this.isHidden = !changes.at(-1).isIntersecting && Boolean(this.$el.closest(".staged"));
+      if (this.isBehind && !this.isHidden) this.draw();
+    });
+    this.sightWatcher.observe(this.$el);
   },
   beforeDestroy() {
     if (!this.sizeWatcher) return;
     this.sizeWatcher.disconnect();
+    this.sightWatcher.disconnect();
     this.sizeWatcher = null;
     Plotly.purge(this.$refs.canvas);
   },
   watch: {
     figure() {
-      this.draw();
+      this.isBehind = true;
+      if (!this.isHidden) this.draw();
     },
   },
   methods: {
     draw() {
       const { clientWidth: width, clientHeight: height } = this.$el;
       if (!this.sizeWatcher || !width || !height) return;
+      this.isBehind = false;
       // Text and marks grow with the page's font, which grows with the screen.
       const size = parseFloat(getComputedStyle(this.$el).fontSize);
       const grown = (key, value) => {

@@ -32,7 +32,9 @@ def test_a_lecture_gives_the_numbers_of_the_headless_run(visit, street_file, tmp
     (scenario := tmp_path / "lecture.yaml").write_bytes(lecturer.download("Scenario").read_bytes())
     headless = run(scenario)
     assert headless.periods["capacity_per_kw"].iloc[-1] > 0
-    drawn = page.locator(".lower .js-plotly-plot").last.evaluate("plot => plot.data[0].y")
+    (chart := page.locator(".lower .js-plotly-plot").last).scroll_into_view_if_needed()
+    expect(chart.locator(".point")).to_have_count(4)
+    drawn = chart.evaluate("plot => plot.data[0].y")
     assert drawn == headless.periods["consumer_bill"].tolist()
     assert "report.html" in ZipFile(lecturer.download("Results")).namelist()
 

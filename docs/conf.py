@@ -53,7 +53,9 @@ def docstrings(page: str) -> Iterator[str]:
             elif isfunction(thing):
                 yield f"```{{eval-rst}}\n.. autofunction:: {module}.{name}\n```"
             else:
-                text = "Functions by name, to which you can [add your own](/how-to/add-an-agent.md)."
+                text = (
+                    "Functions by name, to which you can [add your own](/how-to/add-an-agent.md)."
+                )
                 yield f"```{{py:data}} {name}\n{text}\n```"
 
 

@@ -1,12 +1,16 @@
-"""Write the scenario reference, the JSON Schema and the glossary: `make reference`."""
+"""Write the JSON Schema and the manual's generated pages: `make reference`."""
 
 import json
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import typer
+
+from tarifflab.cli.main import app
 from tarifflab.environment.core import documents
 from tarifflab.scenarios import Scenario
+from tarifflab.scenarios.batches.sweep import Sweep
 from tarifflab.scenarios.schema import conflicts
 from tarifflab.visualization.glossary import TERMS
 
@@ -31,7 +35,8 @@ in the tariff's currency; other units are in the keys' names. For help in an edi
 | `dso: {{rule: forecast_only}}` | A plain key with a mapping merges, down to the leaves |
 | `tariff.charges.energy.per_kwh: 0.2` | A list's item goes by its `name`, or its position from 0 |
 
-`--set` and sweeps apply after a case's own overrides, so they hold in every case.
+`--set` and sweeps apply after a case's own overrides, so they hold in every case. A value is read
+as YAML, so text with a colon or a `#` needs quotes: `--set 'title="Plan #3"'`.
 
 ## Limits
 
@@ -43,6 +48,12 @@ in the tariff's currency; other units are in the keys' names. For help in an edi
 | Customers | {conflicts.MOST_CUSTOMERS:,} |
 | Customers × intervals of a period | {conflicts.MOST_CUSTOMER_INTERVALS:,} |
 """
+COMMANDS = """\
+# Commands
+
+`make reference` writes this page from the commands' `--help`. Bad input ends a command with a
+message and exit code 2."""
+METER_FLAGS = "Reading the meter file"
 WORDS = {
     "string": "text",
     "integer": "whole number",
@@ -58,10 +69,11 @@ def schema() -> Schema:
     } | Scenario.model_json_schema()
 
 
-def page(root: Schema) -> str:
+def keys() -> str:
     """A table for each kind of settings, in the order in which a reader meets them."""
-    sections, waiting = [], ["Scenario"]
-    definitions = root["$defs"] | {"Scenario": root}
+    roots = {"Scenario": schema(), "Sweep": Sweep.model_json_schema()}
+    sections, waiting = [], list(roots)
+    definitions = roots["Scenario"]["$defs"] | roots["Sweep"]["$defs"] | roots
     for name in waiting:
         settings, found = definitions[name], []
         rows = [
@@ -117,6 +129,46 @@ def _line(text: str) -> str:
     return " ".join(text.split()).replace("|", "\\|")
 
 
+def commands() -> str:
+    """What `--help` says. The flags for meter files stand once, as several commands have them."""
+    sections, for_meters = [], ""
+    for name, command in typer.main.get_group(app).commands.items():
+        panels = dict[str, list[Any]]()
+        for each in command.params:
+            panels.setdefault((each.rich_help_panel or "").partition(" (")[0], []).append(each)
+        usage = [_usage(each) for each in command.params if each.required or not _is_flag(each)]
+        line = " ".join(["tarifflab", name, *usage])
+        sections += [f"## {name}", f"```console\n{line}\n```", command.help]
+        for title, parameters in panels.items():
+            if title == METER_FLAGS:
+                for_meters = _table(parameters)
+                sections.append("It also takes the [flags for meters](#reading-the-meter-file).")
+            else:
+                sections += [title and f"{title}:", _table(parameters)]
+    parts = [COMMANDS, *sections, f"## {METER_FLAGS}", for_meters]
+    return "\n\n".join(filter(None, parts)) + "\n"
+
+
+def _is_flag(parameter: Any) -> bool:
+    return parameter.opts[0].startswith("-")
+
+
+def _usage(parameter: Any) -> str:
+    value = (parameter.metavar or parameter.name.upper()).strip("[]")
+    if not _is_flag(parameter):
+        return value if parameter.required else f"[{value}]"
+    flags = " / ".join(parameter.opts + parameter.secondary_opts)
+    return flags if parameter.is_flag else f"{flags} {value}"
+
+
+def _table(parameters: list[Any]) -> str:
+    rows = ["| Argument | Meaning |", "|---|---|"]
+    for each in parameters:
+        default = f" Default: `{each.default}`." if each.default else ""
+        rows.append(f"| `{_line(_usage(each))}` | {_line(each.help or '')}{default} |")
+    return "\n".join(rows)
+
+
 def glossary() -> str:
     rows = "".join(f"| {name} | {term.meaning} |\n" for name, term in TERMS.items())
     return (
@@ -128,8 +180,9 @@ def glossary() -> str:
 
 def files() -> dict[Path, str]:
     return {
-        ROOT / "docs" / "reference" / "scenario.md": page(schema()),
-        ROOT / "docs" / "glossary.md": glossary(),
+        ROOT / "docs" / "reference" / "scenario.md": keys(),
+        ROOT / "docs" / "reference" / "commands.md": commands(),
+        ROOT / "docs" / "reference" / "glossary.md": glossary(),
         ROOT / "scenarios" / "scenario.schema.json": json.dumps(schema(), indent=1) + "\n",
     }
 

@@ -2,7 +2,7 @@ BIN := .venv/bin
 UV := $(shell command -v uv 2>/dev/null || echo .uv/bin/uv)
 PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4
 
-.PHONY: install demo app test test-slow test-manual lint benchmarks reference pins
+.PHONY: install demo app test test-slow test-manual lint benchmarks reference docs pins
 
 install: .venv/installed
 
@@ -19,7 +19,7 @@ test-slow: install
 	$(PYTEST) --dist loadfile -m slow
 
 test-manual: install
-	$(BIN)/pytest -m manual tests/test_manual.py
+	$(PYTEST) --dist worksteal -m manual tests/test_manual.py
 
 lint: install
 	$(BIN)/ruff check .
@@ -32,16 +32,24 @@ benchmarks: install
 reference: install
 	$(BIN)/python docs/reference.py
 
+docs: .venv/docs-installed
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning --doctree-dir build/doctrees docs build/docs
+	@echo Open build/docs/index.html
+
 # Choose the newest versions that pyproject.toml allows, for every platform.
 pins: | $(UV)
-	$(UV) pip compile pyproject.toml --all-extras --group dev --universal --python-version 3.12 \
-		--upgrade --no-header --no-annotate --quiet --output-file constraints.txt
+	$(UV) pip compile pyproject.toml --all-extras --group dev --group docs --universal \
+		--python-version 3.12 --upgrade --no-header --no-annotate --quiet --output-file constraints.txt
 
 # Without bytecode, imports take four times as long.
 .venv/installed: pyproject.toml constraints.txt | $(UV)
 	test -x $(BIN)/python || $(UV) venv --python '>=3.12' .venv
 	$(UV) pip install --python .venv --compile-bytecode --constraint constraints.txt \
 		--editable '.[app,cluster]' --group dev
+	touch $@
+
+.venv/docs-installed: .venv/installed
+	$(UV) pip install --python .venv --compile-bytecode --constraint constraints.txt --group docs
 	touch $@
 
 .uv/bin/uv:

@@ -42,9 +42,11 @@ def docstrings(page: str) -> Iterator[str]:
         first: re.findall(r"`(\w+)`", rest)
         for first, rest in re.findall(r"^\| `([\w.]+)` \|(.*)", page, re.MULTILINE)
     }
+    shown = set[str]()  # some names can be imported from two layers
     for module in filter(lambda first: "." in first, rows):
         yield f"## {module}"
-        for name in rows[module]:
+        for name in [each for each in rows[module] if each not in shown]:
+            shown.add(name)
             thing = getattr(import_module(module), name)
             if isclass(thing):
                 members = ", ".join(rows.get(name, ()))

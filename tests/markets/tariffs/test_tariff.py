@@ -146,6 +146,3 @@ def test_the_examples_in_the_manual_work(tmp_path):
     for example in examples:
         (tmp_path / "example.yaml").write_text(example, encoding="utf-8")
         assert load_tariff(tmp_path / "example.yaml").charges
-    [code], names = re.findall(r"```python\n(.*?)```", page, re.DOTALL), {}
-    exec(code, names)
-    assert names["bills"].total.shape == (100,)

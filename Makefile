@@ -1,10 +1,11 @@
 BIN := .venv/bin
 UV := $(shell command -v uv 2>/dev/null || echo .uv/bin/uv)
 PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4
+KERNELS := $(shell grep -rlE --include='*.py' '^@(njit|kernel|compiled)' environment markets agents)
 
 .PHONY: install demo app test test-slow test-manual lint benchmarks reference docs pins
 
-install: .venv/installed
+install: .venv/compiled
 
 demo: install
 	$(BIN)/tarifflab run five-tariffs --seeds 3 --out results/demo --overwrite
@@ -21,7 +22,7 @@ test-slow: install
 test-manual: install
 	$(PYTEST) --dist worksteal -m manual tests/test_manual.py
 
-lint: install
+lint: .venv/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/pyright
@@ -29,7 +30,7 @@ lint: install
 benchmarks: install
 	$(BIN)/python benchmarks/all.py
 
-reference: install
+reference: .venv/installed
 	$(BIN)/python docs/reference.py
 
 docs: .venv/docs-installed
@@ -50,6 +51,12 @@ pins: | $(UV)
 
 .venv/docs-installed: .venv/installed
 	$(UV) pip install --python .venv --compile-bytecode --constraint constraints.txt --group docs
+	touch $@
+
+# Or else the first run would compile them, and so would each process of the tests.
+.venv/compiled: .venv/installed $(KERNELS)
+	@echo "Compiling the solvers. The first time, this takes about a minute."
+	$(BIN)/python -m tarifflab.scenarios.runs.warming
 	touch $@
 
 .uv/bin/uv:

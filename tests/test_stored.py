@@ -12,7 +12,7 @@ from pytest import approx
 from tarifflab.scenarios import Batch, Result, batch, run
 from tarifflab.visualization import batch_report, html_report
 
-FORMATS = sorted((Path(__file__).parent / "stored").iterdir())
+FORMATS = sorted((Path(__file__).parent / "stored").glob("format-*"))
 pytestmark = pytest.mark.parametrize("stored", FORMATS, ids=lambda folder: folder.name)
 
 # 24 kWh at 0.2, 6 of them at 0.1 more, and 24 of 36 kWh or 1 of 2 customers of a cost of 3.6.

@@ -46,7 +46,7 @@ def test_each_command_gives_what_it_does_for_csv(form, cli, tmp_path):
     assert figure("import_kwh", "inspect", "m.parquet") == KWH.sum()
     total = figure("total", "bill", "m.csv", *tariff)
     assert figure("total", "bill", "m.parquet", *tariff) == total
-    others = ("--tariff", "flat", "--out", tmp_path / "out")
+    others = ("--tariff", "flat", "--out", tmp_path / "out", "--workers", 1)
     revenue = figure("tariffs", "impact", "m.parquet", *tariff, *others)[0]["revenue"]
     assert revenue == pytest.approx(total)
 
@@ -57,5 +57,6 @@ def test_a_dataset_partitioned_by_customer_keeps_its_ids(cli, tmp_path):
     ]
     pd.concat(homes).to_parquet(meters := tmp_path / "m", partition_cols=["customer"], index=False)
     assert json.loads(cli("inspect", meters, "--json").stdout)["names"] == ["007", "a b"]
-    cli("impact", meters, "--tariff", "flat", "--tariff", "time-of-use", "--out", tmp_path / "out")
+    tariffs = ("--tariff", "flat", "--tariff", "time-of-use")
+    cli("impact", meters, *tariffs, "--out", tmp_path / "out", "--workers", 1)
     assert set(pd.read_parquet(tmp_path / "out/customers.parquet")["customer"]) == {"007", "a b"}

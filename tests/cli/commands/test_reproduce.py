@@ -27,13 +27,6 @@ def test_the_table_counts_the_verdicts(cli, misprinted):
     assert "7 claims: agrees 6, falls short 1." in cli("reproduce", "four-node").stdout
 
 
-def test_markdown_shows_a_difference_with_its_reason(cli):
-    page = cli("reproduce", "net-metering-losses", "--markdown").stdout
-    assert "| 1.6476 | 1.6351 | -0.8% | differs | differs (1) | Table 29 |" in page
-    assert "\n1. Table 29's 1.6476% is a misprint." in page
-    assert "four-node" not in page
-
-
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

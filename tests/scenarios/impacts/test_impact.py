@@ -139,6 +139,7 @@ def test_the_command_writes_its_files_and_keeps_names_as_text(readings, cli, att
     known = attributes(income=np.arange(30) * 900, tenure=["<b>own</b>", "rent"] * 15)
     out = tmp_path / "out"
     arguments = ["impact", meters, "--tariff", "flat", "--out", out, "--attributes", known]
+    arguments += ["--workers", 1]
     assert "nothing to compare" in cli(*arguments).stderr
     outcome = cli(*arguments, "--tariff", "time-of-use", "--json")
     summary = json.loads(outcome.stdout)

@@ -1,7 +1,9 @@
+from functools import cache
 from pathlib import Path
 
 import pytest
 
+from tarifflab.scenarios.published import reproducing
 from tarifflab.scenarios.published.publications import load_publication, published_scenarios
 from tarifflab.scenarios.published.reproducing import COMPUTATIONS, reproduce
 from tarifflab.scenarios.published.rows import judged
@@ -18,6 +20,7 @@ SMALL = {
     },
     "local-market": {"calendar": {"start": "2018-03-08", "days": 1, "weeks": []}},
 }
+reproduced = cache(reproduce)
 
 
 def test_every_data_file_has_a_bundled_scenario_and_a_computation():
@@ -34,10 +37,18 @@ def test_every_data_file_has_a_bundled_scenario_and_a_computation():
     ],
 )
 def test_the_quick_studies_are_reproduced_but_for_their_stated_shortfalls(name, count, short):
-    rows = reproduce(name)
+    rows = reproduced(name)
     assert len({row.quantity + row.printed for row in rows}) == len(rows) == count
     assert [row.printed for row in rows if row.verdict == "falls short"] == short
     assert all(row.note for row in rows if not row.ok)
+
+
+def test_markdown_shows_a_difference_with_its_reason(cli, monkeypatch):
+    monkeypatch.setattr(reproducing, "reproduce", lambda name, _: reproduced(name))
+    page = cli("reproduce", "net-metering-losses", "--markdown").stdout
+    assert "| 1.6476 | 1.6351 | -0.8% | differs | differs (1) | Table 29 |" in page
+    assert "\n1. Table 29's 1.6476% is a misprint." in page
+    assert "four-node" not in page
 
 
 @pytest.mark.parametrize("name", SMALL)

@@ -136,7 +136,8 @@ class Decisions:
             assert plan is not None  # there was no cutoff
             customer.follow(plan)
             if plan.solver == "turns":
-                self.unproven += customer.weight * plan.gap * max(abs(plan.cost), 1)
+                weight = float(customer.cohort.weights[customer.row])
+                self.unproven += weight * plan.gap * max(abs(plan.cost), 1)
 
     def _weigh(self, candidates: list[int]) -> Iterator[Purchase]:
         """All decide before any buys, so that no decision depends on the order."""
@@ -190,7 +191,8 @@ class Decisions:
             if added[0] > NEGLIGIBLE_SIZE:
                 cohort.pv_bought_for_kwh[row] = cohort.profiles.plain_usage.imports_kwh[row]
             cohort.invested_in[row], cohort.payback_years[row] = world.period, payback_years
-            investors, bought = investors + owner.weight, bought + np.multiply(owner.weight, added)
+            weight = float(cohort.weights[row])
+            investors, bought = investors + weight, bought + np.multiply(weight, added)
         self._operate(unplanned)
         news = f"{investors:,.0f} of {candidates:,.0f} candidates invest"
         if investors:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import cached_property
 from math import inf
 from typing import ClassVar
 
@@ -39,20 +40,28 @@ class Consumer(FixedAgent):
     @property
     def statement(self) -> Statement | None:
         """Its account for the last period billed."""
-        statements = self.model.statements
-        return statements and statements.of(self.cohort.name, self.row)
+        world, place = self.model, (self.cohort.name, self.row)
+        if place in world.restated:
+            return world.restated[place]
+        return world.statements and world.statements.of(*place)
+
+    @statement.setter
+    def statement(self, statement: Statement | None) -> None:
+        self.model.restated[self.cohort.name, self.row] = statement
 
     @property
     def bus(self) -> str:
         """Its node in `model.feeder.graph`."""
         return self.model.feeder.buses[self.cohort.buses[self.row]]
 
-    @property
+    # A subclass may use these two names for its own ends, so the model asks the cohort instead.
+
+    @cached_property
     def weight(self) -> float:
         """How many real customers it stands for."""
         return float(self.cohort.weights[self.row])
 
-    @property
+    @cached_property
     def attributes(self) -> dict[str, object]:
         """Such as its `income`. NaN where the scenario does not know."""
         return {name: values[self.row] for name, values in self.cohort.attributes.items()}

@@ -82,7 +82,8 @@ class ExPostDSO(DSO):
         world = self.model
         forecasts, flows_kwh = world.rules.forecasts, np.zeros((2, len(world.calendar)))
         for customer in world.customers:
-            cohort, row, weight = customer.cohort, customer.row, customer.weight
+            cohort, row = customer.cohort, customer.row
+            weight = cohort.weights[row]
             demand_kwh = cohort.profiles.plain_usage.import_kwh[row]
             metered_kwh = cohort.profiles.metered_export_kwh
             if errors:

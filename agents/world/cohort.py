@@ -31,6 +31,14 @@ class Schedule(NamedTuple):
     intake_kwh: Mapping[str, FloatArray]
     """Charge less discharge, by store."""
 
+    @property
+    def battery_kwh(self) -> FloatArray:
+        return self.intake_kwh["battery"]
+
+    @property
+    def fleet_kwh(self) -> FloatArray | None:
+        return self.intake_kwh.get("fleet")
+
 
 class Cohort:
     """The equipment and meter readings of one group. Each customer owns one row."""

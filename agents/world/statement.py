@@ -58,6 +58,16 @@ class Statements:
         at = self.firsts[group] + row
         return Statement._make(column.item(at) for column in self.columns.values())
 
+    def amended(self, rows: Mapping[tuple[str, int], Statement | None]) -> "Statements":
+        """With these in place of those of the same group and row."""
+        if not rows:
+            return self
+        columns = {name: column.copy() for name, column in self.columns.items()}
+        for (group, row), statement in rows.items():
+            for column, value in zip(columns.values(), statement or (), strict=False):
+                column[self.firsts[group] + row] = value
+        return Statements(columns, self.firsts)
+
     def __iter__(self) -> Iterator[Statement]:
         columns = (column.tolist() for column in self.columns.values())
         return map(Statement._make, zip(*columns, strict=True))

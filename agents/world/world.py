@@ -29,7 +29,7 @@ from ..settings.contracts import STANDARD
 from ..settings.rules import Rules
 from .cohort import Cohort, Member
 from .ledger import Ledger, bill_cohorts
-from .statement import Statements
+from .statement import Statement, Statements
 from .timetable import Timetable
 
 
@@ -71,6 +71,8 @@ class World[Customer: Member](Model):
         self.signals = Signals(year_repeats=calendar.years == 1)
         self.offers: dict[str, dict[str, Asset]] = {}
         """What is on sale this period, by group and device."""
+        self.restated: dict[tuple[str, int], Statement | None] = {}
+        """The statements that a user's code has set since the last bills, by group and row."""
         self.events: list[dict[str, Any]] = []
         self.notes: dict[str, None] = {}
         self.tables: dict[str, list[pd.DataFrame]] = defaultdict(list)

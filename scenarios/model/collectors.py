@@ -58,7 +58,8 @@ class Collector(DataCollector):
         reporters = list(self.agent_reporters.items())[1 + len(Statement._fields) :]
         added = {name: [read(each) for each in model.customers] for name, read in reporters}
         ids = np.array([each.unique_id for each in model.customers])
-        records: Any = Records(model.time, model.period, ids, model.statements, added)
+        statements = model.statements.amended(model.restated)
+        records: Any = Records(model.time, model.period, ids, statements, added)
         self._agent_records[model.time] = records
 
     def result_tables(self) -> tuple[pd.DataFrame, pd.DataFrame]:

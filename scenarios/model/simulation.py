@@ -200,7 +200,7 @@ class Simulation(World[Consumer]):
         self.notes |= dict.fromkeys(self.ledger.notes)
         if self.period == self.case.periods:
             note_planning_error(self)
-        self.statements = statements(self)
+        self.statements, self.restated = statements(self), {}
         mean, network = self.mean(self.ledger.total), self.mean(self.ledger.network_charges)
         news = f"The mean bill is {self.money(mean)}, of which the DSO gets {self.money(network)}."
         self.log("Customers", "bills", news)

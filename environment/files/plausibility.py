@@ -28,10 +28,16 @@ _FURTHEST_NOON_HOURS = 2.5
 
 def doubt_meters(reading: Reading, kwh: dict[str, FloatArray]) -> list[str]:
     """Doubts about a meter file. `kwh` has each flow as `[customers, intervals]`."""
-    calendar = reading.calendar
     doubts = _size(reading, kwh["import"]) if "import" in kwh else []
+    doubts += doubt_clock({flow: each.sum(axis=0) for flow, each in kwh.items()}, reading.calendar)
+    return [f"{DOUBT}{reading.source}: {doubt}" for doubt in doubts]
+
+
+def doubt_clock(kwh: dict[str, FloatArray], calendar: Calendar) -> list[str]:
+    """Whether the sun or the night is at the wrong hour. `kwh` has each flow of all customers."""
+    doubts = []
     sun = next((flow for flow in ("generation", "export") if flow in kwh and kwh[flow].any()), None)
-    if sun and (shift := _off_noon(kwh[sun].sum(axis=0), calendar)):
+    if sun and (shift := _off_noon(kwh[sun], calendar)):
         cause = _wrong_clock(shift, calendar, calendar.timezone)
         if sun == "export" and abs(shift) > 7 and "import" in kwh:
             cause += (
@@ -39,12 +45,12 @@ def doubt_meters(reading: Reading, kwh: dict[str, FloatArray]) -> list[str]:
                 f"{remedy('columns', 'NAME')} and {remedy('export_columns', 'NAME')}."
             )
         doubts.append(f"the {sun} centres on {_clock(_NOON + shift)}, which PV's cannot. {cause}")
-    elif not sun and "import" in kwh and (shift := _off_night(kwh["import"].sum(axis=0), calendar)):
+    elif not sun and "import" in kwh and (shift := _off_night(kwh["import"], calendar)):
         doubts.append(
             f"use is high at night and lowest around {_clock(_QUIETEST_HOUR + shift)}. "
             f"{_wrong_clock(shift, calendar, calendar.timezone)}"
         )
-    return [f"{DOUBT}{reading.source}: {doubt}" for doubt in doubts]
+    return doubts
 
 
 def doubt_pv(source: str, kwh_per_kwp: FloatArray, calendar: Calendar, read_in: str) -> list[str]:

@@ -17,6 +17,7 @@ from ...environment.core.calendar import Calendar
 from ...environment.core.errors import InputError
 from ...environment.files import ReadOptions
 from ...environment.files.clocks.gaps import Filler
+from ...environment.files.meters import FLOWS
 from ...markets.billing.bills import bill
 from ...markets.billing.signals import Signals
 from ...markets.billing.usage import Usage
@@ -61,6 +62,8 @@ class Billed:
     notes: list[str] = field(default_factory=list)
     problems: tuple[str, ...] = ()
     """Why a tariff cannot be billed over this period."""
+    mean_day_kw: list[list[float]] = field(default_factory=list)
+    """Of all the meters that were billed together, `[FLOWS, hours of the day]`."""
 
 
 def commonest(spans: Mapping[Span, int]) -> Span | None:
@@ -89,10 +92,12 @@ def bill_meters(meters: Iterable[Meter], order: Order, desk: Desk) -> Billed:
         *(f"bill_{t}_{s}" for t, own in enumerate(order.scales) for s in range(len(own))),
     ]
     figures, problems, zones = np.full((len(names), len(read)), np.nan), (), [None] * len(read)
+    mean_day_kw = np.zeros((len(FLOWS), 24))
     try:
         for (calendar, *_), own in alike.items():
             usage = _usage(list(own.values()), [read[row][0].customer for row in own], order)
             figures[:, list(own)] = [*_traits(usage), *_bills(usage, order, desk, notes)]
+            mean_day_kw += _mean_day_kw(usage)
             for row in own:
                 zones[row] = calendar.timezone
     except InputError as error:
@@ -107,7 +112,8 @@ def bill_meters(meters: Iterable[Meter], order: Order, desk: Desk) -> Billed:
         "end": pa.array([span and span.end for span in spans], pa.int64()),
     }
     rows = pa.table(columns | dict(zip(names, figures, strict=True)))
-    return Billed(rows, period, list(map(desk.as_at_home, dict.fromkeys(notes))), problems)
+    notes = list(map(desk.as_at_home, dict.fromkeys(notes)))
+    return Billed(rows, period, notes, problems, mean_day_kw.tolist())
 
 
 @lru_cache(maxsize=64)
@@ -188,6 +194,14 @@ def _traits(usage: Usage) -> list[FloatArray]:
         kwh.max(axis=1) / calendar.step_hours,
         *(np.einsum("ct,t->c", kwh, each.astype(float)) for each in within),
     ]
+
+
+def _mean_day_kw(usage: Usage) -> FloatArray:
+    hour, day_kwh = usage.calendar.minute_of_day // 60, np.zeros((len(FLOWS), 24))
+    for row, flow in enumerate(FLOWS):
+        if (kwh := getattr(usage, f"{flow}_kwh")) is not None:
+            day_kwh[row] = np.bincount(hour, kwh.sum(axis=0), 24)
+    return day_kwh / np.maximum(np.bincount(hour, minlength=24), 1) / usage.calendar.step_hours
 
 
 def _bills(usage: Usage, order: Order, desk: Desk, notes: list[str]) -> list[FloatArray]:

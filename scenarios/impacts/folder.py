@@ -57,11 +57,11 @@ class Folder(WorkFolder):
             file.write_table(table)
 
     def keep_billed(self, key: str, billed: Billed) -> None:
-        about = json.dumps([billed.period, billed.notes, billed.problems])
+        about = json.dumps([billed.period, billed.notes, billed.problems, billed.mean_day_kw])
         self.keep(key, billed.rows.replace_schema_metadata({"about": about}))
 
     def billed(self, key: str) -> Billed:
         with pa.OSFile(str(self.place(key))) as file:
             rows = pa.ipc.open_file(file).read_all()
-        period, notes, problems = json.loads(rows.schema.metadata[b"about"])
-        return Billed(rows.replace_schema_metadata(), period and Span(*period), notes, problems)
+        period, *rest = json.loads(rows.schema.metadata[b"about"])
+        return Billed(rows.replace_schema_metadata(), period and Span(*period), *rest)

@@ -16,6 +16,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from ...environment.core.arrays import FloatArray
 from ...environment.core.errors import InputError
 from ..workers.inputs import Input, digest
 from ..workers.tasks import ATTEMPTS, Fatal, Task, Workers
@@ -66,6 +67,11 @@ class Passes:
         tables = [part.rows for part in parts if len(part.rows)] or [parts[0].rows]
         rows = pa.concat_tables(tables).sort_by("customer").to_pandas()
         return rows, list(dict.fromkeys(note for part in parts for note in part.notes))
+
+    @property
+    def mean_day_kw(self) -> FloatArray:
+        """Of all meters together, `[FLOWS, hours of the day]`."""
+        return np.sum([part.mean_day_kw for part in self._parts()], axis=0)
 
     def _parts(self) -> list[Billed]:
         buckets = sorted(self._buckets, key=lambda bucket: bucket.start)

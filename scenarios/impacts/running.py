@@ -1,6 +1,5 @@
 """An impact study from start to end."""
 
-import re
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -27,10 +26,9 @@ from .result import Impact
 from .scaling import FIRST_SCALES, Scaled, same_revenue
 from .scanning import pieces, text
 from .scanning.cells import clock_of
-from .tables import Findings, collate, weights_of
+from .tables import SCENARIO_KEY, Findings, collate, weights_of
 
 MOST_PASSES = 12
-_SCENARIO_KEY = r" \(in a scenario, `\w+`\)"
 
 type Tariffs = Sequence[str | Path | Tariff] | Mapping[str, str | Path | Tariff]
 
@@ -89,8 +87,8 @@ def impact(
         passes = Passes(files, identity, inputs, folder, hired, progress or (lambda *_: None))
         rows, notes = passes.bill(order)
         for name in ("cause", "remarks"):
-            rows[name] = rows[name].str.replace(_SCENARIO_KEY, "", regex=True)
-        notes = [re.sub(_SCENARIO_KEY, "", note) for note in notes]
+            rows[name] = rows[name].str.replace(SCENARIO_KEY.pattern, "", regex=True)
+        notes = [SCENARIO_KEY.sub("", note) for note in notes]
         _refuse_if_none(rows, Path(meters), files)
         scaled = _scaled(passes, order, rows, known)
         if _stamps(files) != stamps or any(each.has_changed() for each in inputs):
@@ -101,7 +99,7 @@ def impact(
             passes.period, _step(passes.period), clock_of(rows["zone"].mode()[0])
         )
         currency = next(iter(loaded.values())).currency
-        found = Findings(rows, files, known, scaled, currency, calendar, notes)
+        found = Findings(rows, files, known, scaled, currency, calendar, notes, passes.mean_day_kw)
         about = {"meters": str(meters), "same_revenue": same_revenue, "inputs": study}
         result = collate(found, Path(out), about)
         result.store(folder, report(result) if report else None)

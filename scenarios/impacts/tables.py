@@ -1,5 +1,6 @@
 """From a row for each meter to the tables and the summary of a study."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from importlib.metadata import version
@@ -13,6 +14,8 @@ from ...environment.core.arrays import FloatArray
 from ...environment.core.calendar import Calendar
 from ...environment.core.weights import as_count
 from ...environment.demand.attributes import WEIGHT
+from ...environment.files.meters import FLOWS
+from ...environment.files.plausibility import doubt_clock
 from ...environment.files.values.channels import listed
 from .billing import TRAITS
 from .folder import FORMAT, KIND
@@ -23,6 +26,8 @@ from .splits import ALL, MOST_CLASSES, Sample, groups, worst_hit
 MOST_NOTES, MOST_NAMED = 30, 20
 OUTSIZE = 200
 """A meter that uses so many times the median may be in Wh."""
+SCENARIO_KEY = re.compile(r" \(in a scenario, `\w+`\)")
+"""The part of a reader's remedy that is of no use here."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +40,8 @@ class Findings:
     currency: str
     calendar: Calendar
     notes: list[str]
+    mean_day_kw: FloatArray
+    """Of all meters together, `[FLOWS, hours of the day]`."""
 
 
 def weights_of(customers: pd.Series, attributes: pd.DataFrame | None) -> FloatArray:
@@ -112,7 +119,10 @@ def collate(found: Findings, folder: Path, about: dict[str, Any]) -> Impact:
             }
             for name, scaled in found.tariffs.items()
         ],
-        "warnings": [*_set_aside(found, rejected, remarks, lacking), *_doubts(billed, sample)],
+        "warnings": [
+            *_set_aside(found, rejected, remarks, lacking),
+            *_doubts(found, billed, sample),
+        ],
         "notes": notes,
     }
     tables = (customers, table, worst_hit(sample), rejected, remarks, unmatched)
@@ -161,7 +171,7 @@ def _set_aside(
         )
 
 
-def _doubts(billed: pd.DataFrame, sample: Sample) -> Iterator[str]:
+def _doubts(found: Findings, billed: pd.DataFrame, sample: Sample) -> Iterator[str]:
     kwh = billed["import_kwh"]
     is_outsize = (kwh > OUTSIZE * kwh[kwh > 0].median()).to_numpy()
     if is_outsize.any():
@@ -173,3 +183,6 @@ def _doubts(billed: pd.DataFrame, sample: Sample) -> Iterator[str]:
         )
     if len(zones := sorted(billed["zone"].unique())) > 1:
         yield f"The meters are billed by different clocks: {listed(zones)}. Pass --timezone."
+    by_interval = found.mean_day_kw[:, found.calendar.minute_of_day // 60]
+    for doubt in doubt_clock(dict(zip(FLOWS, by_interval, strict=True)), found.calendar):
+        yield f"Over all meters, {SCENARIO_KEY.sub('', doubt)}"

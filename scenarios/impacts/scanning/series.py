@@ -102,7 +102,7 @@ def _options_for(dialect: Dialect, options: ReadOptions) -> ReadOptions:
     """Those that are left to apply, now that cells have been read."""
     if dialect.time_header is None:
         return ReadOptions(gaps=options.gaps, stamps="start", cumulative=False)
-    kept = ("timezone", "stamps", "sign", "cumulative", "gaps")
+    kept = ("timezone", "written_in", "stamps", "sign", "cumulative", "gaps")
     return ReadOptions.model_validate({key: getattr(options, key) for key in kept})
 
 
@@ -111,7 +111,7 @@ def _by_shared_stamps(
 ) -> Iterator[tuple[Meter, Series | str]]:
     """Meters with stamps that most of the group lack are added to `left`."""
     sample = group[:: -(-len(group) // _SAMPLED_METERS)]
-    axis, dialect = _shared_stamps(sample), group[0].dialect
+    axis, dialect = _shared_stamps(sample, options), group[0].dialect
     placing = None
     if len(axis) > 1 and not options.cumulative:
         padding = _padding(axis, sample, options)
@@ -131,7 +131,7 @@ def _by_shared_stamps(
             yield meter, series or _alone(meter, options)
 
 
-def _shared_stamps(sample: list[Meter]) -> IntArray:
+def _shared_stamps(sample: list[Meter], options: ReadOptions) -> IntArray:
     """Those that half the meters have: each once, or twice in a night when clocks go back."""
     is_same = all(np.array_equal(meter.time, sample[0].time) for meter in sample)
     each = [np.unique(m.time, return_counts=True) for m in (sample[:1] if is_same else sample)]
@@ -140,7 +140,7 @@ def _shared_stamps(sample: list[Meter]) -> IntArray:
         for parts in ([s for s, _ in each], [s[counts > 1] for s, counts in each])
         for found, counts in [np.unique(np.concatenate(parts), return_counts=True)]
     )
-    if not twice.size or not is_wall(stamps, sample[0].dialect.clock):
+    if not twice.size or not (options.written_in or is_wall(stamps, sample[0].dialect.clock)):
         return stamps
     seconds, years = twice // MICRO, np.ptp(stamps) // MICRO // (365 * DAY) + 1
     is_night = (seconds + HOUR) % DAY <= 5 * HOUR
@@ -150,10 +150,11 @@ def _shared_stamps(sample: list[Meter]) -> IntArray:
 
 def _padding(axis: IntArray, sample: list[Meter], options: ReadOptions) -> tuple[int, ...]:
     """The stamps in an hour that the clocks skipped, if no meter has a reading in it."""
-    if not options.timezone or not is_wall(axis, sample[0].dialect.clock):
+    zone = options.written_in or options.timezone
+    if not zone or not is_wall(axis, sample[0].dialect.clock):
         return ()
     wall = as_written(axis, "wall").to_pandas().dt
-    is_skipped = wall.tz_localize(options.timezone, ambiguous=True, nonexistent="NaT").isna()
+    is_skipped = wall.tz_localize(zone, ambiguous=True, nonexistent="NaT").isna()
     skipped = axis[is_skipped.to_numpy()]
     read = (values[np.isin(m.time, skipped)] for m in sample for values in m.flows.values())
     is_padding = skipped.size and not any(np.nan_to_num(values).any() for values in read)

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 
 from ...environment.core.arrays import FloatArray
-from ...environment.grid import power_flow
 from ...markets.billing.signals import Signals
 from ...markets.network.ex_post import BUY, SELL, STANDING, DayPrices, joined, price_day
 from ...markets.objective.marginal_prices import marginal_terms
@@ -114,7 +113,7 @@ class ExPostDSO(DSO):
             if exempt and (local_kwh := cohort.usage.local_import_kwh) is not None:
                 self.flows_kwh[0] -= exempt * cohort.summed(local_kwh)
         if world.rules.losses.price_per_kwh:  # these days' losses are part of their cost
-            world.flow = power_flow(world.feeder, world.calendar, world.connections)
+            world.solve_flows()
         world.signals = replace(world.signals, system_load_kw=world.net_load_kw)
         self.costs = self._daily_costs()
 

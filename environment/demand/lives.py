@@ -9,10 +9,17 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba import njit, types
 from numba.extending import intrinsic
-from numba.np.random._constants import fe_double, ke_double, we_double, ziggurat_exp_r
 
 from ..core.arrays import FloatArray, IntArray
+from ..core.errors import InputError
 from ..weather.sun import HOURS_A_YEAR
+
+try:  # NumPy keeps these tables in C. Numba has a copy, but promises no place for it.
+    from numba.np.random._constants import fe_double, ke_double, we_double, ziggurat_exp_r
+except ImportError:
+    raise InputError(
+        'Demand cannot be generated with this version of Numba. Run: pip install "numba<0.69"'
+    ) from None
 
 HOURS_A_BOOKMARK = 256
 REACH_HOURS = 3

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from itertools import batched
 from typing import Literal
 
-from ...environment.core.cores import usable_cores
+from ...environment.core.cores import on_threads, usable_cores
 from ...environment.core.errors import InputError
 from .fast.preparation import Summary, summarise
 from .fast.solver import solve_fast
@@ -54,15 +54,11 @@ def solve_all(
     problems: Iterable[Problem], solver: Solver = "auto", workers: int | None = None
 ) -> list[Plan | None]:
     """`solve` for each problem, in order. The plans do not depend on the number of threads."""
-    problems = list(problems)
-    workers = min(workers or usable_cores(), len(problems))
+    problems, workers = list(problems), workers or usable_cores()
 
-    def solve_batch(batch: list[Problem]) -> list[Plan | None]:
+    def solve_batch(batch: Iterable[Problem]) -> list[Plan | None]:
         return [solve(problem, solver) for problem in batch]
 
-    if workers <= 1:
-        return solve_batch(problems)
-    size = min(math.ceil(len(problems) / (4 * workers)), LARGEST_BATCH)
-    batches = [problems[first : first + size] for first in range(0, len(problems), size)]
-    with ThreadPoolExecutor(workers) as pool:
-        return [plan for plans in pool.map(solve_batch, batches) for plan in plans]
+    size = min(math.ceil(len(problems) / (4 * workers)), LARGEST_BATCH) or 1
+    solved = on_threads(solve_batch, list(batched(problems, size)), workers, parts_a_thread=1)
+    return [plan for plans in solved for plan in plans]

@@ -25,16 +25,17 @@ def free_bytes() -> int:
     return free
 
 
-def on_threads[Part](
-    work: Callable[[Part], object], parts: Sequence[Part], workers: int | None = None
-) -> None:
+def on_threads[Part, Answer](
+    work: Callable[[Part], Answer],
+    parts: Sequence[Part],
+    workers: int | None = None,
+    parts_a_thread: int = PARTS_A_THREAD,
+) -> list[Answer]:
     """Do parts that do not depend on each other. No thread outlives the call, so forks are safe."""
-    cores = min(workers or usable_cores(), len(parts) // PARTS_A_THREAD)
+    cores = min(workers or usable_cores(), len(parts) // parts_a_thread)
     if cores <= 1:
-        for part in parts:
-            work(part)
-        return
+        return list(map(work, parts))
     from concurrent.futures import ThreadPoolExecutor
 
     with ThreadPoolExecutor(cores) as pool:
-        list(pool.map(work, parts))
+        return list(pool.map(work, parts))

@@ -6,7 +6,6 @@ from collections.abc import Iterable
 from typing import Any, TypedDict
 
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
 from ...environment.core.documents import Document
 from ...environment.core.errors import InputError
@@ -64,17 +63,10 @@ def in_working_order(runs: Iterable[Run]) -> list[Run]:
 
 
 def _simulate(scenario: Scenario, census: Census, threads: int) -> Result:
-    from ..model.simulation import Simulation
+    from ..runs.cases import run_alone
 
-    with threadpool_limits(1):
-        model = Simulation(scenario, workers=threads, census=census)
-        try:
-            while model.running:
-                model.run_period()
-            periods = model.results()["periods"].assign(case="")
-            return Result(scenario, {"periods": periods}, list(model.notes))
-        finally:
-            model.close()
+    tables, notes = run_alone(scenario, census, threads)
+    return Result(scenario, {"periods": tables["periods"].assign(case="")}, notes)
 
 
 def _columns(table: pd.DataFrame) -> dict[str, list[Any]]:

@@ -9,8 +9,8 @@ import pandas as pd
 
 from ...agents.world.cohort import Cohort
 from ..model.population import Census, Population
-from ..model.simulation import Simulation
 from ..results.result import Result
+from ..runs.cases import run_alone
 from ..runs.running import combined
 from ..schema.catalogue import bundled_files
 from ..schema.overrides import Overrides
@@ -72,11 +72,7 @@ class Trials:
         for name in cases or scenario.case_names:
             if self.progress:
                 self.progress(", ".join(filter(None, (name, label))))
-            model = Simulation(scenario.case(name), census=self.census)
-            while model.running:
-                model.run_period()
-            tables[name] = model.results()
-            model.close()
+            tables[name] = run_alone(scenario.case(name), self.census).tables
         return combined(scenario, tables, [])
 
 

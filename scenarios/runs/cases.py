@@ -1,6 +1,7 @@
 """One case from start to end, or from the last period that it shares with another."""
 
-from collections.abc import Callable, Container, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
+from contextlib import closing, contextmanager
 from time import perf_counter
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from ...environment.core.errors import InputError, Problems
 from ..model.population import Census
 from ..model.simulation import Simulation
 from ..model.tables import grid_tables, loss_rules_table
+from ..schema.scenario import Scenario
 from .branching import copied, turn_to
 from .jobs import Job
 
@@ -43,7 +45,7 @@ class Bench:
         """Run a period, or until another case parts from it. Gives the last period's seconds."""
         partings = (period for period, past in enumerate(job.pasts, 1) if past in job.wanted)
         last, seconds = next(partings, 1), 0.0
-        with Problems() as problems, problems.caught(job.place), threadpool_limits(1):
+        with _at_work(job.place):
             model = Simulation(job.case, self.agents, threads, self.census)
             for _ in range(last):
                 start = perf_counter()
@@ -55,7 +57,7 @@ class Bench:
 
     def finish(self, job: Job, threads: int, tell: Callable[[int], None]) -> Outcome:
         """`tell` is given the period that the case has reached."""
-        with Problems() as problems, problems.caught(job.place), threadpool_limits(1):
+        with _at_work(job.place):
             model = self._resumed(job) or Simulation(job.case, self.agents, threads, self.census)
             model.decisions.workers = threads
             tell(model.dso.account.periods)
@@ -83,6 +85,20 @@ class Bench:
             turn_to(model, job.case)
         self.clear(but=job.wanted)
         return model
+
+
+def run_alone(case: Scenario, census: Census, threads: int | None = None) -> Outcome:
+    """A case that shares no period with another, with the tables of its periods only."""
+    with _at_work(), closing(Simulation(case, workers=threads, census=census)) as model:
+        model.run_model()
+        return Outcome(model.results(), list(model.notes))
+
+
+@contextmanager
+def _at_work(place: str = "") -> Iterator[None]:
+    """Errors start with `place`. BLAS keeps to one thread, as it rounds differently on more."""
+    with Problems() as problems, problems.caught(place), threadpool_limits(1):
+        yield
 
 
 def _discard(model: Simulation) -> None:

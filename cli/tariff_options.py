@@ -1,4 +1,4 @@
-"""The flags that complete or amend a tariff, which `bill` and `size` share."""
+"""The flags that complete or amend a tariff, which `bill`, `size` and `impact` share."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any

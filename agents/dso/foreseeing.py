@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...environment.core.arrays import FloatArray
+from ...environment.core.wording import counted
 from ...environment.grid import Connection, power_flow
 from ...markets.billing.bills import bill
 from ...markets.billing.usage import Usage
@@ -169,7 +170,7 @@ class Leader(ForeseeingDSO):
     def _record(self, history: list[Response[tuple[Outcome, LinkUse]]]) -> None:
         world, numbers = self.model, {"iteration": range(1, len(history) + 1)}
         world.record("iterations", numbers | _columns(history, world))
-        tries = f"{len(history)} iteration{'s' * (len(history) > 1)}"
+        tries = counted(len(history), "iteration")
         news = f"The DSO's fees converge in {tries}."
         if not self.converged:
             news = (

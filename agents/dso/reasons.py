@@ -8,6 +8,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from ...environment.core.wording import listed
+
 FEES = {"volumetric": "/kWh", "capacity": "/kW", "fixed": " a customer"}
 """The kinds of fee, with their units."""
 SALES, POLICY, REST = "sales", "policy", "rest"
@@ -82,7 +84,7 @@ class Notice:
     def sentence(self, money: Money) -> str:
         """Such as "Sales fell 6%, so the DSO raises the volumetric fee from 0.0800 to …"."""
         kinds = [k for k in FEES if self.now[k].fee or (self.before and self.before[k].fee)]
-        levels = _listed([f"the {k} fee at {money(self.now[k].fee)}{FEES[k]}" for k in kinds])
+        levels = listed([f"the {k} fee at {money(self.now[k].fee)}{FEES[k]}" for k in kinds])
         if not kinds:
             return "The DSO charges no fee on energy, peaks or customers."
         if not self.before:
@@ -98,7 +100,7 @@ class Notice:
         if self.follows_policy and not self.without_policy:
             why = f"under the new rules, {why}"
         # The cause is that of the leading fee. The others may have their own.
-        also = f"; it also {_listed([self._move(k, money) for k in others])}" if others else ""
+        also = f"; it also {listed([self._move(k, money) for k in others])}" if others else ""
         return f"{why[0].upper()}{why[1:]}, so the DSO {self._move(lead, money)}{also}."
 
     def _move(self, kind: str, money: Money) -> str:
@@ -167,7 +169,3 @@ def _from_to(old: float, new: float, money: Money) -> str:
 
 def _sets_fees(footings: Mapping[str, Footing]) -> bool:
     return any(each.sales for each in footings.values())
-
-
-def _listed(parts: list[str]) -> str:
-    return " and ".join(filter(None, (", ".join(parts[:-1]), *parts[-1:])))

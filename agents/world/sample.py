@@ -9,8 +9,8 @@ import pandas as pd
 
 from ...environment.core.errors import DOUBT, InputError
 from ...environment.core.streams import stream
+from ...environment.core.wording import in_quotes
 from ...environment.demand.attributes import WEIGHT, as_numbers
-from ...environment.files.values.channels import listed
 from .cohort import Cohort
 
 type Tables = Callable[[Path], pd.DataFrame]
@@ -47,7 +47,9 @@ class Sampler:
         notes = list(self._notes)
         for path, joined in self._joined.items():
             if spare := [name for name in self.tables(path).index if name not in joined]:
-                notes.append(f"Ids in {path.name} with no meter: {len(spare):,} ({listed(spare)}).")
+                notes.append(
+                    f"Ids in {path.name} with no meter: {len(spare):,} ({in_quotes(spare)})."
+                )
         if any(cohort.is_weighted for cohort in cohorts):
             weights = np.concatenate([cohort.weights for cohort in cohorts])
             notes.append(
@@ -67,13 +69,13 @@ class Sampler:
         lacking = list(dict.fromkeys(key for key in keys if key not in known))
         if len(lacking) == len(set(keys)):
             raise InputError(
-                f"{path} names none of these customers. It has {listed(list(table.index), 3)}, "
-                f"and they are {listed(keys, 3)}. Spell them alike."
+                f"{path} names none of these customers. It has {in_quotes(list(table.index), 3)}, "
+                f"and they are {in_quotes(keys, 3)}. Spell them alike."
             )
         if lacking:
             self._notes.append(
                 f'{DOUBT * (WEIGHT in table)}Customers of "{cohort.name}" that {path.name} lacks: '
-                f'{len(lacking):,} ({listed(lacking)}). Each counts as "unknown"'
+                f'{len(lacking):,} ({in_quotes(lacking)}). Each counts as "unknown"'
                 f"{', with a weight of 1' * (WEIGHT in table)}."
             )
         self._joined[path].update(keys)

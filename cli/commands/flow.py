@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ...environment.core.errors import InputError
+from ...environment.core.wording import abridged
 from ..output import JsonFlag, out, print_json, printable, warn
 
 if TYPE_CHECKING:
@@ -116,7 +117,4 @@ def _show(result: dict[str, Any]) -> None:
         ("Overloaded", "overloaded_branches"),
     ):
         if names := result[key]:
-            more = f" and {len(names) - 8:,} more" if len(names) > 8 else ""
-            out.print(
-                printable(f"{label:<17}{', '.join(names[:8])}{more}"), style="red", soft_wrap=True
-            )
+            out.print(printable(f"{label:<17}{abridged(names, 8)}"), style="red", soft_wrap=True)

@@ -7,13 +7,10 @@ import typer
 
 from ..meter_options import with_read_options
 from ..output import JsonFlag, err, out, print_json, print_note, print_table, warn
+from ..tariff_options import FuelPrice, SystemLoad, flag
 
 if TYPE_CHECKING:
     from rich.progress import TaskID
-
-
-def _flag(text: str, placeholder: str) -> Any:
-    return typer.Option(help=text, metavar=placeholder, show_default=False)
 
 
 @with_read_options
@@ -21,25 +18,25 @@ def command(
     meters: Annotated[
         Path, typer.Argument(help="A file or a folder: CSV or Parquet, long or wide.")
     ],
-    tariff: Annotated[list[str], _flag("Today's tariff, then again for each new one.", "FILE")],
+    tariff: Annotated[list[str], flag("Today's tariff, then again for each new one.", "FILE")],
     folder: Annotated[
         Path,
         typer.Option("--out", metavar="DIR", help="The study's folder. Give it again to resume."),
     ],
     options: Any,
     attributes: Annotated[
-        Path | None, _flag("A table of customer, weight, income or any other columns.", "FILE")
+        Path | None, flag("A table of customer, weight, income or any other columns.", "FILE")
     ] = None,
     same_revenue: Annotated[
         bool, typer.Option("--same-revenue", help="Scale new tariffs to raise what the first does.")
     ] = False,
-    system_load: Annotated[Path | None, _flag("The load for coincident peaks.", "FILE")] = None,
-    fuel_price: Annotated[float | None, _flag("The price for a fuel clause.", "PRICE")] = None,
+    system_load: SystemLoad = None,
+    fuel_price: FuelPrice = None,
     workers: Annotated[
         int | None, typer.Option(min=1, max=1024, help="Cores to use. By default, all.")
     ] = None,
     scheduler: Annotated[
-        str | None, _flag("Run on the Dask cluster there instead.", "ADDRESS")
+        str | None, flag("Run on the Dask cluster there instead.", "ADDRESS")
     ] = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace a study in DIR.")] = False,
     as_json: JsonFlag = False,

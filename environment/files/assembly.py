@@ -11,18 +11,19 @@ import pandas as pd
 from ..core.arrays import FloatArray
 from ..core.calendar import Calendar
 from ..core.errors import InputError
+from ..core.wording import in_quotes
 from .clocks.instants import Clock, choose_clock
 from .clocks.intervals import STEPS, Grid, Placing, grid_step, on_grid, ordered, place
 from .clocks.registers import check_gaps, counts_up, differences, may_count_up
 from .formats.opening import read_channels, stem
 from .values import limits
-from .values.channels import Channel, Findings, Quantity, Times, listed
+from .values.channels import Channel, Findings, Quantity, Times
 from .values.dates import DAY, HOUR, spell
 from .values.options import ReadOptions, Unit, remedy
 from .values.zones import offsets_at
 
 KILO: dict[Unit, float] = {"Wh": 1e-3, "kWh": 1, "MWh": 1e3, "W": 1e-3, "kW": 1, "MW": 1e3}
-_LIKELY_WH = 100
+LIKELY_WH = 100
 """A mean above this in an hour, with no unit given, is more likely Wh than kWh."""
 
 
@@ -65,7 +66,7 @@ class Reading:
         if blank := [
             c.customer for c in channels if c.customer and c.customer not in self.customers
         ]:
-            self.findings.notes.append(f"Empty, and so not read: {listed(blank)}.")
+            self.findings.notes.append(f"Empty, and so not read: {in_quotes(blank)}.")
         self.grid = self._grid(list(extents.values()))
         start = pd.Timestamp(self.grid.start, unit="s", tz="UTC").tz_convert(self.clock.zone)
         self.calendar = Calendar.span(
@@ -128,7 +129,7 @@ class Reading:
                 channel.cumulative = verdict is not False or (rises and not is_power)
         if labels := [channel.label for channel in channels if channel.cumulative]:
             self.findings.notes.append(
-                f"Read as registers that count up: {listed(labels)}. "
+                f"Read as registers that count up: {in_quotes(labels)}. "
                 "If not, pass --per-interval (in a scenario, `cumulative`)."
             )
 
@@ -149,7 +150,7 @@ class Reading:
         elif (placing.length != HOUR).any() and not channel.is_energy:
             why = f"at {placing.step / 60:g} minutes, energy (kWh) and mean power (kW) differ"
             units = ("kWh", "kW", "Wh", "W")
-        elif an_hour > _LIKELY_WH:
+        elif an_hour > LIKELY_WH:
             why, units = "the values are large enough to be Wh", ("kWh", "Wh")
         else:
             self.findings.notes.append(
@@ -205,7 +206,7 @@ class Reading:
             parts[key] = values
         if len(parts) == 1:
             return parts.popitem()[1]
-        self.findings.notes.append(f"Added together: {listed(list(parts))}.")
+        self.findings.notes.append(f"Added together: {in_quotes(list(parts))}.")
         return _added(np.array(list(parts.values())))
 
     def _converted(self, channel: Channel) -> FloatArray:

@@ -9,11 +9,12 @@ import numpy as np
 from ..core.arrays import FloatArray
 from ..core.calendar import Calendar
 from ..core.errors import InputError, suggest
+from ..core.wording import in_quotes
 from .assembly import Reading
 from .clocks.alignment import Alignment, on_local_clock
 from .clocks.gaps import Filler, Gap, is_blank_when_idle, nights
 from .plausibility import doubt_meters
-from .values.channels import Channel, listed
+from .values.channels import Channel
 from .values.options import GUESS_ALL, ReadOptions, remedy
 
 FLOWS = ("import", "export", "generation")
@@ -97,7 +98,7 @@ def read_meters(path: Path | str, options: ReadOptions = GUESS_ALL) -> Meters:
             kwh[flow][index] = series
     notes = reading.findings.notes
     if "import" in kwh and without_imports:
-        notes.append(f"No imports are given for {listed(without_imports)}: they count as zero.")
+        notes.append(f"No imports are given for {in_quotes(without_imports)}: they count as zero.")
     if kwh.keys() == {"import", "generation"} and all(c.flow != "import" for c in reading.channels):
         notes.append("Generation is measured apart: the imports are the whole demand, before it.")
     if kwh.keys() == {"import"} and not options.columns and len(names) <= _MOST_REGISTERS:

@@ -8,8 +8,8 @@ import numpy as np
 from ..core.arrays import FloatArray
 from ..core.calendar import Calendar
 from ..core.errors import DOUBT
+from ..core.wording import in_quotes
 from .assembly import Reading
-from .values.channels import listed
 from .values.dates import HOUR
 from .values.options import remedy
 from .values.zones import offsets_at, seconds, standard_offset
@@ -115,7 +115,7 @@ def _size(reading: Reading, kwh: FloatArray) -> list[str]:
                 f"The values may be Wh or W: pass {remedy('unit', 'Wh', 'W')}. "
                 "For a larger customer, naming the unit ends this warning."
             )
-        who = listed(list(names[is_large]), 3)
+        who = in_quotes(list(names[is_large]), 3)
         doubts.append(f"up to {peak_kw[row]:,.0f} kW for {who} is too much for a home. {cause}")
     if 0 < mean_kw.max() < _HOME_MEAN_KW[0] and reading.calendar.days >= 1:
         doubts.append(

@@ -9,12 +9,13 @@ import numpy as np
 from ..core.arrays import FloatArray
 from ..core.calendar import Calendar
 from ..core.errors import InputError
+from ..core.wording import in_quotes
 from .assembly import KILO, Reading
 from .clocks.alignment import Alignment, in_zone
 from .clocks.gaps import Filler
 from .plausibility import PER_EURO, doubt_prices
 from .values import vocabulary as words
-from .values.channels import Channel, listed
+from .values.channels import Channel
 from .values.options import GUESS_ALL, ReadOptions, remedy
 
 _MOST_PER_KWH = 2.0
@@ -68,7 +69,7 @@ def _choose(reading: Reading, flow: str, currency: str | None) -> tuple[str, lis
         names = [name for name in names if is_better(reading.customers[name][0])] or names
     if len(names) > 1:
         raise InputError(
-            f"{reading.source}: has prices for {listed(names, 20)}. "
+            f"{reading.source}: has prices for {in_quotes(names, 20)}. "
             f"Choose one with {remedy('columns', 'NAME')}."
         )
     if len(reading.customers) > 1:

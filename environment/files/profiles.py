@@ -9,12 +9,13 @@ import numpy as np
 from ..core.arrays import FloatArray
 from ..core.calendar import MINUTES_A_DAY, Calendar
 from ..core.errors import DOUBT, InputError
+from ..core.wording import in_quotes
 from .assembly import Reading
 from .clocks.alignment import Alignment, on_local_clock
 from .clocks.gaps import Filler, nights
 from .meters import Meters, Origin, read_meters
 from .plausibility import doubt_pv
-from .values.channels import Channel, Findings, listed
+from .values.channels import Channel, Findings
 from .values.options import GUESS_ALL, ReadOptions, options_given_as, remedy
 from .values.vocabulary import fold
 
@@ -69,7 +70,7 @@ def _output(reading: Reading) -> tuple[FloatArray, Calendar, list[str]]:
     for series, (name, channels) in zip(kwh, reading.customers.items(), strict=True):
         if len({channel.flow for channel in channels}) > 1:
             raise InputError(
-                f"{reading.source}: any of {listed([c.label for c in channels])} could hold the "
+                f"{reading.source}: any of {in_quotes([c.label for c in channels])} could hold the "
                 f"PV output. Pass {remedy('columns', 'NAME')}."
             )
         series[:] = reading.series(channels)
@@ -117,7 +118,7 @@ def read_own_pv(
         return kwh
     if (name := meters.names[row]) not in names:
         raise InputError(
-            f'{path}: none of {listed(list(names))} is named like the meter, "{name}". '
+            f'{path}: none of {in_quotes(list(names))} is named like the meter, "{name}". '
             "Name one so, or give a file with one series."
         )
     return kwh[[names.index(name)]]

@@ -11,6 +11,7 @@ from ..core.arrays import BoolArray, FloatArray
 from ..core.calendar import Calendar
 from ..core.errors import InputError
 from ..core.text import decode, detect_encoding, read_bytes
+from .clocks.alignment import YEAR_DAYS
 from .tables.delimited import read_delimited
 from .tables.table import Table
 from .tables.workbooks import read_parquet, read_workbook
@@ -23,7 +24,6 @@ from .values.zones import candidates, offsets_at
 
 IDLE_DAYS = 14
 """Records cover this long before their first stay and after their last, as a car may be away."""
-_YEAR_DAYS = 365.2425
 # Each role's names, the surest first.
 _ARRIVE = (r"arriv|ankunft|aankomst|plug(ged)? ?in|\bconnect", r"start|begin|debut|\b(from|von)\b")
 _LEAVE = (
@@ -199,7 +199,7 @@ def _moves(
     start = int(np.clip(wanted[0], first, max(last - 364, first)))
     own = np.arange(start, max(min(last + 1, start + 365), start + 7))
     apart = wanted[:, None] - own
-    in_year = np.abs((apart + _YEAR_DAYS / 2) % _YEAR_DAYS - _YEAR_DAYS / 2)
+    in_year = np.abs((apart + YEAR_DAYS / 2) % YEAR_DAYS - YEAR_DAYS / 2)
     distance = np.where(apart % 7 == 0, in_year, np.inf)
     if distance.min(axis=1).max() > IDLE_DAYS:
         raise InputError(

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..core.arrays import FloatArray, IntArray
 from ..core.errors import InputError, suggest
+from ..core.wording import in_quotes
 from .settings import FeederSettings
 from .tree import Tree, grow_tree, single_line_positions
 
@@ -204,7 +205,5 @@ class Feeder:
         return placed
 
 
-def listed(names: Sequence[str], kind: Literal["bus", "branch"] = "bus", most: int = 8) -> str:
-    quoted = ", ".join(f'"{name}"' for name in names[:most])
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return f"{kind}{'es' if len(names) > 1 else ''} {quoted}{more}"
+def listed(names: Sequence[str], kind: Literal["bus", "branch"] = "bus") -> str:
+    return f"{kind}{'es' if len(names) > 1 else ''} {in_quotes(names, 8)}"

@@ -2,7 +2,7 @@
 
 A bill is written once, in sums, products with prices, and the functions here. On arrays of numbers
 it gives money. On arrays of `Linear` expressions it records itself as a programme, from which
-`objective.py` makes an optimiser's terms. So the two cannot drift apart.
+`markets/objective/` makes an optimiser's terms. So the two cannot drift apart.
 """
 
 from collections.abc import Callable, Hashable, Iterable, Sequence

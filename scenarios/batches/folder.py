@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ...environment.core.errors import InputError
+from ...environment.core.wording import counted
 from ..workers.folder import WorkFolder
 from ..workers.inputs import digest
 from .job import Outcome
@@ -53,7 +54,7 @@ class Folder(WorkFolder):
         stale = [path for path in self.path.glob("runs/*-*.json") if path.stem not in keys]
         if not overwrite and (finished := sum(map(_succeeded, stale))):
             raise InputError(
-                f"{self.path} holds {finished:,} run{'s' * (finished > 1)} that this sweep would "
+                f"{self.path} holds {counted(finished, 'run')} that this sweep would "
                 f"not give: {_change(before, manifest)}. Choose another folder, or pass "
                 "--overwrite to discard what no longer fits."
             )

@@ -13,9 +13,9 @@ import pandas as pd
 from ...environment.core.calendar import STEPS_MINUTES
 from ...environment.core.errors import InputError
 from ...environment.core.text import unreadable
+from ...environment.core.wording import in_quotes
 from ...environment.demand.attributes import PV_KWP, read_attributes
 from ...environment.files import ReadOptions
-from ...environment.files.values.channels import listed
 from ...markets.tariffs.tariff import Tariff, load_tariff
 from ..workers.hiring import hire
 from ..workers.inputs import Input, digest, paths_in
@@ -93,7 +93,7 @@ def impact(
         scaled = _scaled(passes, order, rows, known)
         if _stamps(files) != stamps or any(each.has_changed() for each in inputs):
             raise InputError(f"{meters}, or a file that a tariff names, has changed. Run again.")
-        notes += [f"Files not read: {listed([p.name for p in others])}."] if others else []
+        notes += [f"Files not read: {in_quotes([p.name for p in others])}."] if others else []
         assert passes.period
         calendar = calendar_of(
             passes.period, _step(passes.period), clock_of(rows["zone"].mode()[0])
@@ -206,6 +206,6 @@ def _scaled(
         order = replace(order, tariffs=tariffs, scales=tuple(due.values()))
         rows, _ = passes.bill(order)
     raise InputError(
-        f"{listed(list(order.tariffs))}: no scale that raises the same revenue was found in "
+        f"{in_quotes(list(order.tariffs))}: no scale that raises the same revenue was found in "
         f"{MOST_PASSES} passes. Scale it by hand, and leave out --same-revenue."
     )

@@ -13,10 +13,10 @@ import pandas as pd
 from ...environment.core.arrays import FloatArray
 from ...environment.core.calendar import Calendar
 from ...environment.core.weights import as_count
+from ...environment.core.wording import counted, in_quotes
 from ...environment.demand.attributes import WEIGHT
 from ...environment.files.meters import FLOWS
 from ...environment.files.plausibility import doubt_clock
-from ...environment.files.values.channels import listed
 from .billing import TRAITS
 from .folder import FORMAT, KIND
 from .result import Impact
@@ -137,10 +137,6 @@ def _unmatched(customers: pd.Series, attributes: pd.DataFrame | None) -> pd.Data
     return pd.DataFrame({"customer": ids[0].append(ids[1]), "missing_from": sides}, dtype="str")
 
 
-def _some(count: int, one: str, many: str) -> str:
-    return f"{count:,} {one if count == 1 else many}"
-
-
 def _set_aside(
     found: Findings, rejected: pd.DataFrame, remarks: pd.DataFrame, lacking: dict[str, list[str]]
 ) -> Iterator[str]:
@@ -150,24 +146,24 @@ def _set_aside(
         weight = weights_of(rejected["customer"], found.attributes).sum()
         yield (
             f"{len(rejected):,} of {len(found.meters):,} meters {verb} "
-            f"rejected, and in no figure: {listed(rejected['customer'].tolist(), 3)}. "
+            f"rejected, and in no figure: {in_quotes(rejected['customer'].tolist(), 3)}. "
             + f"That leaves out a weight of {weight:,.6g}. " * is_weighted
             + "rejected.csv gives each cause."
         )
     if len(remarks):
         yield (
-            f"{_some(len(remarks), 'meter is', 'meters are')} billed with a remark, such as a gap "
-            f"that was filled: {listed(remarks['customer'].tolist(), 3)}. See remarks.csv."
+            f"{counted(len(remarks), 'meter is', 'meters are')} billed with a remark, such as a "
+            f"gap that was filled: {in_quotes(remarks['customer'].tolist(), 3)}. See remarks.csv."
         )
     if ids := lacking["attributes"]:
         yield (
-            f"{_some(len(ids), 'meter has', 'meters have')} no attributes: {listed(ids, 3)}. Each "
-            f'counts as "unknown"{", with a weight of 1" * is_weighted}. See unmatched.csv.'
+            f"{counted(len(ids), 'meter has', 'meters have')} no attributes: {in_quotes(ids, 3)}. "
+            f'Each counts as "unknown"{", with a weight of 1" * is_weighted}. See unmatched.csv.'
         )
     if ids := lacking["meters"]:
         yield (
-            f"{_some(len(ids), 'id in the attributes has', 'ids in the attributes have')} "
-            f"no meter: {listed(ids, 3)}. See unmatched.csv."
+            f"{counted(len(ids), 'id in the attributes has', 'ids in the attributes have')} "
+            f"no meter: {in_quotes(ids, 3)}. See unmatched.csv."
         )
 
 
@@ -177,12 +173,12 @@ def _doubts(found: Findings, billed: pd.DataFrame, sample: Sample) -> Iterator[s
     if is_outsize.any():
         share = (sample.weights * kwh)[is_outsize].sum() / (sample.weights * kwh).sum()
         yield (
-            f"{_some(int(is_outsize.sum()), 'meter uses', 'meters use')} over {OUTSIZE} times the "
-            f"median, and {share:.0%} of all energy: "
-            f"{listed(billed.loc[is_outsize, 'customer'].tolist(), 3)}. Check the unit."
+            f"{counted(int(is_outsize.sum()), 'meter uses', 'meters use')} over {OUTSIZE} times "
+            f"the median, and {share:.0%} of all energy: "
+            f"{in_quotes(billed.loc[is_outsize, 'customer'].tolist(), 3)}. Check the unit."
         )
     if len(zones := sorted(billed["zone"].unique())) > 1:
-        yield f"The meters are billed by different clocks: {listed(zones)}. Pass --timezone."
+        yield f"The meters are billed by different clocks: {in_quotes(zones)}. Pass --timezone."
     by_interval = found.mean_day_kw[:, found.calendar.minute_of_day // 60]
     for doubt in doubt_clock(dict(zip(FLOWS, by_interval, strict=True)), found.calendar):
         yield f"Over all meters, {SCENARIO_KEY.sub('', doubt)}"

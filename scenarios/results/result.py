@@ -14,7 +14,8 @@ import pyarrow as pa
 from pyarrow import parquet
 
 from ...environment.core.errors import InputError, suggest
-from ..schema.outline import as_html, counted, some
+from ...environment.core.wording import abridged, counted
+from ..schema.outline import as_html
 from ..schema.scenario import Scenario
 from .groups import groups
 from .scorecard import scorecard
@@ -44,7 +45,7 @@ class Result:
 
     def _outline(self) -> dict[str, str]:
         return {
-            "Cases": f"{counted(len(self.cases), 'case')}: {some(self.cases)}",
+            "Cases": f"{counted(len(self.cases), 'case')}: {abridged(self.cases)}",
             "Time": counted(int(self.periods["period"].to_numpy().max()), "period"),
             "Draws": counted(self.seeds, "seed"),
             "Tables": counted(len(self.tables), "table"),

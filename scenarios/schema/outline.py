@@ -4,8 +4,7 @@ from collections.abc import Mapping, Sequence
 from html import escape
 
 from ...agents.settings.group import Group
-
-MOST_NAMES = 5
+from ...environment.core.wording import abridged, counted
 
 
 def outline(
@@ -16,20 +15,11 @@ def outline(
         for name, group in customers.items()
     ]
     return {
-        "Customers": some(groups),
+        "Customers": abridged(groups),
         "Time": f"{counted(periods, 'period')} of {counted(days, 'day')}",
-        "Cases": f"{counted(len(cases), 'case')}: {some(cases)}",
+        "Cases": f"{counted(len(cases), 'case')}: {abridged(cases)}",
         "Draws": f"seed {seed}",
     }
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
-def some(names: Sequence[str]) -> str:
-    more = f" and {len(names) - MOST_NAMES} more" * (len(names) > MOST_NAMES)
-    return ", ".join(names[:MOST_NAMES]) + more
 
 
 def as_html(title: str, description: str, facts: Mapping[str, str], table: str = "") -> str:

@@ -7,12 +7,12 @@ from typing import Any
 
 from ...agents.settings.rules import Rules
 from ...environment.core.errors import InputError
+from ...environment.core.wording import listed
 from ...scenarios.model.population import Census
 from ...scenarios.model.simulation import Simulation
 from ...scenarios.results.result import Result
 from ...scenarios.runs.cases import final_tables
 from ...scenarios.schema.scenario import Scenario
-from ..report.section import listed
 from .classroom import classroom_size
 from .controls import Control, controls
 from .memory.recipe import Change, Recipe, merged

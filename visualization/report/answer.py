@@ -3,10 +3,10 @@
 from math import isnan
 
 from ...environment.core.weights import UNKNOWN
+from ...environment.core.wording import listed
 from ...environment.demand.attributes import INCOME
 from ...scenarios.results.bill_impact import UNCHANGED
 from .findings import NOT_CLEAR, Change, Findings, joined, percent, quoted, share_of, stands_out
-from .section import listed
 
 
 def sentences(found: Findings) -> list[str]:

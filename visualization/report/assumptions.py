@@ -10,11 +10,11 @@ import pandas as pd
 from ...agents.devices.technology import Technology
 from ...agents.settings.adoption import Adoption
 from ...environment.core.errors import InputError
+from ...environment.core.wording import abridged, counted
 from ...environment.weather.years import WEATHER_NAMES
 from ...markets.network.reinforcement import ReinforcementSettings
 from ...markets.tariffs.money import symbol
 from ...scenarios.results.result import Result
-from ...scenarios.schema.outline import counted, some
 from ...scenarios.schema.scenario import Scenario
 from .findings import Findings, quoted, stands_out
 from .section import Cell, Line, Section, Table
@@ -48,7 +48,7 @@ def assumptions(found: Findings) -> Section:
                 holds_in.setdefault(each, []).append(name)
         lines = [
             Line(
-                f"{each.text}{f' (in {some(names)})' * (len(names) < len(cases))}.",
+                f"{each.text}{f' (in {abridged(names)})' * (len(names) < len(cases))}.",
                 "stand-in" if each.stands_in else "",
             )
             for each, names in holds_in.items()
@@ -103,7 +103,7 @@ def _changes(scenario: Scenario, name: str, case: Scenario) -> Cell:
     keys = dict(scenario.cases.get(name) or {})
     keys.pop("policies", None)
     in_words = str(keys.pop("description", ""))
-    settings = some([_setting(key, value) for key, value in keys.items()])
+    settings = abridged([_setting(key, value) for key, value in keys.items()])
     lines = [Line(in_words), Line(settings, "aside" * bool(in_words))]
     for policy in sorted(case.policies, key=lambda each: each.period):
         spared = "; those who already own PV or a battery keep their tariff" * policy.grandfather
@@ -146,7 +146,7 @@ def _sample(case: Scenario, _: str) -> Iterator[Assumption]:
         if group.count != 0 and isinstance(group.attributes, Path):
             yield Assumption(f"Attributes, and any weights, are from {group.attributes.name}")
         elif group.count != 0 and isinstance(group.attributes, dict):
-            drawn = some(list(group.attributes))
+            drawn = abridged(list(group.attributes))
             yield Assumption(f"Drawn from shares for {quoted(name)}, whatever their use: {drawn}")
 
 
@@ -161,7 +161,11 @@ def _demand(case: Scenario, _: str) -> Iterator[Assumption]:
         if group.count != 0:
             sources.setdefault(source, []).append(name)
     for source, names in sources.items():
-        yield source._replace(text=f"{source.text}: {some(names)}") if len(sources) > 1 else source
+        yield (
+            source._replace(text=f"{source.text}: {abridged(names)}")
+            if len(sources) > 1
+            else source
+        )
 
 
 def _sun(case: Scenario, _: str) -> Iterator[Assumption]:
@@ -202,7 +206,7 @@ def _equipment(case: Scenario, unit: str) -> Iterator[Assumption]:
         if (group.pv.cost_per_kwp_year, group.battery.cost_per_kwh_year) != (None, None)
     ]
     if own:
-        yield Assumption(f"Yearly costs of their own: {some(own)}")
+        yield Assumption(f"Yearly costs of their own: {abridged(own)}")
 
 
 def _buyers(case: Scenario, _: str) -> Iterator[Assumption]:
@@ -211,7 +215,7 @@ def _buyers(case: Scenario, _: str) -> Iterator[Assumption]:
             case.market and case.market.is_equilibrium
         )
         how = "whatever pays" if joint else f'by the model "{case.adoption.model}"'
-        yield Assumption(f"Only {some(names)} may buy PV or a battery, and they buy {how}")
+        yield Assumption(f"Only {abridged(names)} may buy PV or a battery, and they buy {how}")
         if not joint:
             yield from _paybacks(case, names)
 

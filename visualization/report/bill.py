@@ -7,6 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from ...environment.core.calendar import Calendar
+from ...environment.core.wording import listed
 from ...markets.billing.bills import Bills
 from ...markets.billing.contracts import advise
 from ...markets.billing.peak_hours import Peak, peaks_behind
@@ -16,7 +17,7 @@ from ...markets.tariffs.money import money, symbol
 from ...markets.tariffs.power import CapacityCharge, ContractedCharge, PowerCharge
 from ..charts.style import INK, SYMBOLS, bars, colour, figure, text
 from .page import render
-from .section import Chart, Section, Table, listed, numbers
+from .section import Chart, Section, Table, numbers
 
 MOST_POINTS = 40_000
 """A longer load is drawn by the highest power of every few intervals."""

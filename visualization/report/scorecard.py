@@ -6,12 +6,12 @@ from math import isnan
 import pandas as pd
 
 from ...environment.core.errors import DOUBT
+from ...environment.core.wording import abridged, listed
 from ...scenarios.results.chance import last_period
-from ...scenarios.schema.outline import some
 from ..glossary import defined
 from .answer import sentences
 from .findings import NOT_CLEAR, Change, Findings, interval, joined, percent, quoted, share_of
-from .section import Cell, Line, Section, Table, listed, number
+from .section import Cell, Line, Section, Table, number
 
 NOTHING = Cell(Line("–", "aside"))
 TOO_OLD = (
@@ -47,7 +47,8 @@ def _unlike(found: Findings) -> Iterator[str]:
     ):
         if unlike := [quoted(name) for name in found.others if of[name] != of[found.first]]:
             yield (
-                f"Against {quoted(found.first)}, {some(unlike)} {'have' if unlike[1:] else 'has'} "
+                f"Against {quoted(found.first)}, {abridged(unlike)} "
+                f"{'have' if unlike[1:] else 'has'} "
                 f"{what}, so the totals are not like for like."
             )
 

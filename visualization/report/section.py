@@ -76,8 +76,3 @@ def span(low: float, high: float) -> str:
         return number(value) if abs(value) >= 100 else f"{value:z.3g}"
 
     return "–".join(dict.fromkeys(map(short, (low, high))))
-
-
-def listed(names: Sequence[str]) -> str:
-    """Such as "VOL, CAP and FIX"."""
-    return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))

@@ -10,7 +10,7 @@ from ...core.errors import InputError
 from ..values.dates import DAY
 from ..values.zones import candidates, offsets_at, seconds, standard_offset, year_of
 
-_YEAR_DAYS = 365.2425
+YEAR_DAYS = 365.2425
 _FURTHEST_DAYS = 7.5
 """How far in the seasons a day may lie from the one that it stands in for."""
 
@@ -120,7 +120,7 @@ def _stand_ins(days: IntArray, source: Calendar, target: Calendar, name: str) ->
         first = int(np.clip(days[0] - whole[0], 0, len(whole) - 365))
         whole = whole[first : first + 365]
     apart = days[:, None] - whole
-    in_year = np.abs((apart + _YEAR_DAYS / 2) % _YEAR_DAYS - _YEAR_DAYS / 2)
+    in_year = np.abs((apart + YEAR_DAYS / 2) % YEAR_DAYS - YEAR_DAYS / 2)
     distance = np.where(apart % 7 == 0, in_year, np.inf)
     is_short = source.days < min(target.days, 365) - 0.1
     if is_short or distance.min(axis=1, initial=np.inf).max() > _FURTHEST_DAYS:

@@ -7,8 +7,9 @@ from pathlib import PurePath
 
 import numpy as np
 
+from ...core.wording import in_quotes
 from ..tables.remarks import connection_in
-from ..values.channels import Channel, Findings, listed
+from ..values.channels import Channel, Findings
 
 type Files = dict[PurePath, list[Channel]]
 
@@ -33,7 +34,7 @@ def name_customers(files: Files, findings: Findings) -> None:
     for connection, paths in by_connection.items():
         # A browser numbers the downloads of one file: "usage (1).csv".
         is_named = connection or len({re.sub(r" ?\(\d+\)$", "", stem(p)) for p in paths}) == 1
-        names = listed([path.name for path in paths], 3)
+        names = in_quotes([path.name for path in paths], 3)
         is_one = len(paths) > 1 and not _are_rivals([files[path] for path in paths], bool(is_named))
         if is_one:
             why = (

@@ -8,7 +8,8 @@ import numpy as np
 
 from ...core.arrays import BoolArray, FloatArray
 from ...core.errors import InputError
-from ..values.channels import ESTIMATES, Channel, Findings, Stamps, Times, listed
+from ...core.wording import in_quotes
+from ..values.channels import ESTIMATES, Channel, Findings, Stamps, Times
 from ..values.dates import DAY, HOUR, moment, spell
 from ..values.options import Unit
 from ..values.vocabulary import Flow, meaning
@@ -109,7 +110,7 @@ class Nem12:
                 f"{source}: no days of active energy (suffix E or B). Export it again."
             )
         if others:
-            self.findings.notes.append(f"Not read: {listed(others)}.")
+            self.findings.notes.append(f"Not read: {in_quotes(others)}.")
         return channels
 
 

@@ -11,12 +11,13 @@ from typing import Any
 
 from ...core.errors import InputError
 from ...core.text import detect_encoding, unreadable
+from ...core.wording import in_quotes
 from ..tables.delimited import read_delimited
 from ..tables.layout import channels_of
 from ..tables.table import Table
 from ..tables.workbooks import read_parquet, read_workbook
 from ..values import limits
-from ..values.channels import Channel, Findings, NotElectricityError, Quantity, listed
+from ..values.channels import Channel, Findings, NotElectricityError, Quantity
 from ..values.options import ReadOptions
 from ..values.vocabulary import known_words, names_fuel
 from . import folders, partitions
@@ -108,7 +109,7 @@ class _Opener:
             if chosen := [path for path in files if path.suffix.lower() in suffixes]:
                 if others := sorted(shown - set(chosen)):
                     self.findings.notes.append(
-                        f"Files not read: {listed([p.name for p in others])}."
+                        f"Files not read: {in_quotes([p.name for p in others])}."
                     )
                 return chosen
         if len(files) == 1:

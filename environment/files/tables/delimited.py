@@ -18,7 +18,7 @@ from .table import HEAD_ROWS, Table, find_body, no_readings
 
 _SEPARATORS = ";\t,|"
 _FIRST_BLOCK, _BLOCK = 1 << 18, 1 << 22
-_BLANKS = ["", "NA", "N/A", "n/a", "NaN", "nan", "null", "Null", "NULL", "-"]
+BLANKS = ["", "NA", "N/A", "n/a", "NaN", "nan", "null", "Null", "NULL", "-"]
 
 
 def read_delimited(text: TextIO, source: str, options: ReadOptions) -> Table:
@@ -117,7 +117,7 @@ def _parse(
             ),
             pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
             pyarrow.csv.ConvertOptions(
-                column_types=types, null_values=_BLANKS, decimal_point=mark or "."
+                column_types=types, null_values=BLANKS, decimal_point=mark or "."
             ),
         )
     except pa.ArrowInvalid:

@@ -9,9 +9,10 @@ import numpy as np
 
 from ...core.arrays import BoolArray, FloatArray
 from ...core.errors import InputError
+from ...core.wording import in_quotes
 from ..values import vocabulary as words
 from ..values.cells import Codes, Column, combinations, narrow
-from ..values.channels import Channel, Findings, NotElectricityError, Quantity, Times, listed
+from ..values.channels import Channel, Findings, NotElectricityError, Quantity, Times
 from ..values.options import ReadOptions, remedy
 from ..values.vocabulary import fold, meaning, says
 from .day_rows import interval_columns, one_row_an_interval
@@ -93,13 +94,13 @@ def channels_of(
     if not is_told and any(says(words.CALORIFIC, column.header) for column in others):
         findings.notes.append("A column gives a calorific value, so these may be readings of gas.")
     if names := [name for name, offer in gas if name and offer in used]:
-        findings.notes.append(f"Gas, and so not read: {listed(sorted(names))}.")
+        findings.notes.append(f"Gas, and so not read: {in_quotes(sorted(names))}.")
     if left_out := [offer.label for offer in offers if offer not in used]:
-        findings.notes.append(f"Not read: {listed(left_out)}.")
+        findings.notes.append(f"Not read: {in_quotes(left_out)}.")
     if empty := [
         c.header for c in others if not c.sample and c.header and not says(words.REMARK, c.header)
     ]:
-        findings.notes.append(f"Empty, and so not read: {listed(empty)}.")
+        findings.notes.append(f"Empty, and so not read: {in_quotes(empty)}.")
     cells = numbers_in(table, list(dict.fromkeys(o.column for o in chosen)), is_reading, options)
     _check_other_rows(table, times, is_reading, cells, findings)
     heed_remarks(others, cells, findings)

@@ -5,9 +5,10 @@ from collections import defaultdict
 from collections.abc import Callable
 
 from ...core.errors import InputError, suggest
+from ...core.wording import in_quotes
 from ..values import vocabulary as words
 from ..values.cells import Column
-from ..values.channels import Findings, NotElectricityError, Quantity, listed
+from ..values.channels import Findings, NotElectricityError, Quantity
 from ..values.options import ReadOptions, remedy
 from ..values.vocabulary import Flow, fold, meaning, says
 from .offers import INWARD, Offer
@@ -29,7 +30,7 @@ def select(
     else:
         chosen = _energies(without_repeats(offers), table, quantity)
     if not chosen:
-        headers = listed([table.label(column) for column in table.columns], 12)
+        headers = in_quotes([table.label(column) for column in table.columns], 12)
         what = "prices" if quantity == "price" else "electricity readings"
         is_fuel = any(says(words.FUEL, offer.label) for offer in offers)
         raise (NotElectricityError if is_fuel else InputError)(
@@ -277,6 +278,6 @@ def _once_a_band(offers: list[Offer]) -> list[Offer]:
 def _several(offers: list[Offer], table: Table, what: str) -> InputError:
     names = [o.header if len({o.column for o in offers}) > 1 else o.label for o in offers]
     return InputError(
-        f"{table.source}: any of {listed(names)} could hold the {what}. Pass "
+        f"{table.source}: any of {in_quotes(names)} could hold the {what}. Pass "
         f"{remedy('columns', 'NAME')}, and for exports {remedy('export_columns', 'NAME')}."
     )

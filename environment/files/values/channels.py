@@ -109,10 +109,3 @@ class Findings:
         if self.duplicates:
             counted.append(f"Duplicate readings, each counted once: {self.duplicates:,}.")
         return tuple(dict.fromkeys([*self.notes, *counted]))
-
-
-def listed(names: list[str], most: int = 6) -> str:
-    """Names in quotes for a message, cut short if they are many."""
-    names = list(dict.fromkeys(names))
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(f'"{name}"' for name in names[:most]) + more

@@ -12,11 +12,12 @@ from typing import Self
 import numpy as np
 
 from ....environment.core.errors import InputError
+from ....environment.core.wording import in_quotes
 from ....environment.files import ReadOptions
 from ....environment.files.formats.opening import read_channels
 from ....environment.files.values import vocabulary as words
 from ....environment.files.values.cells import MISSING, is_number, tidy
-from ....environment.files.values.channels import Channel, Findings, listed
+from ....environment.files.values.channels import Channel, Findings
 from ....environment.files.values.dates import counted_moment, moment
 from ....environment.files.values.options import Unit
 from ....environment.files.values.vocabulary import fold, meaning, says
@@ -92,7 +93,7 @@ def layout_of(
         return None
     read = {each.column for each in figures}
     unread = [headers[at] for at in others if at not in read and headers[at]]
-    notes = (f"Not read: {listed(unread)}.",) if unread else ()
+    notes = (f"Not read: {in_quotes(unread)}.",) if unread else ()
     return Layout(time[0], ", ".join(headers[at] for at in time[0]), customer, figures, notes)
 
 

@@ -19,8 +19,9 @@ from ....environment.core.text import unreadable
 from ....environment.files import Meters, ReadOptions, read_meters
 from ....environment.files.formats.opening import stem
 from ....environment.files.formats.partitions import customer_of
+from ....environment.files.meters import FLOWS
 from . import cells, parquet, text
-from .runs import FLOWS, Dialect, faulty, remarks_on, runs_of
+from .runs import Dialect, faulty, remarks_on, runs_of
 from .tables import Source, runs_in
 
 PIECE_VALUES = 1 << 21

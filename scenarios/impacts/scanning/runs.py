@@ -14,8 +14,8 @@ import pyarrow as pa
 
 from ....environment.core.arrays import FloatArray, IntArray
 from ....environment.files import Meters
+from ....environment.files.meters import FLOWS
 
-FLOWS = ("import", "export", "generation")
 SLOTS = 1 << 16
 """Customers are hashed into so many, and neighbouring slots are gathered together."""
 SCHEMA = pa.schema(

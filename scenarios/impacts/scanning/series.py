@@ -21,13 +21,14 @@ from ....environment.core.arrays import FloatArray, IntArray
 from ....environment.core.calendar import Calendar
 from ....environment.core.errors import DOUBT, InputError
 from ....environment.files import Meters, ReadOptions, read_meters
+from ....environment.files.assembly import LIKELY_WH
 from ....environment.files.clocks.gaps import MOST_MISSING
+from ....environment.files.meters import FLOWS
 from ....environment.files.values.dates import DAY, HOUR
 from .cells import MICRO, as_written, is_wall, spelt
-from .runs import FLOWS, Dialect, Meter, remarks_on
+from .runs import Dialect, Meter, remarks_on
 
 _SAMPLED_METERS = 15
-_LIKELY_WH = 100
 _NO_IMPORTS = "there are no imports to bill: every such reading is blank. Export it again."
 _FEWEST_SIGNED = 0.01
 """With a smaller share of negative readings, they are errors and not exports."""
@@ -259,7 +260,7 @@ def _judged(series: Series, dialect: Dialect, options: ReadOptions) -> Series | 
                 return None
         if least < 0:
             return _stray_negative(values, flow, series.calendar)
-        if dialect.unit is None and most > _LIKELY_WH:
+        if dialect.unit is None and most > LIKELY_WH:
             return None
         falls = np.count_nonzero(values[1:] < values[:-1])
         may_count_up = options.cumulative is None and most > least and 5 * falls <= len(values)

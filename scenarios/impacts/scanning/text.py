@@ -15,6 +15,7 @@ import pyarrow.csv
 
 from ....environment.core.text import detect_encoding
 from ....environment.files import ReadOptions
+from ....environment.files.tables.delimited import BLANKS
 from ....environment.files.tables.table import Table, find_body
 from ....environment.files.values import limits
 from ....environment.files.values.cells import decimal_mark, grouped_example, tidy
@@ -26,7 +27,6 @@ from .tables import NO_ID, Source, runs_in
 BLOCK_CHARACTERS = 1 << 24
 _HEAD_LINES = 40
 _LONGEST_LINE = 50 * limits.LINE_CHARACTERS
-_BLANKS = ["", "NA", "N/A", "n/a", "NaN", "nan", "null", "Null", "NULL", "-"]
 
 
 @dataclass(frozen=True)
@@ -129,7 +129,7 @@ def _parsed(block: bytes, form: Text, figures: pa.DataType) -> pa.Table | None:
             pyarrow.csv.ConvertOptions(
                 column_types=types,
                 include_columns=list(types),
-                null_values=_BLANKS,
+                null_values=BLANKS,
                 decimal_point=form.mark or ".",
             ),
         )

@@ -4,6 +4,7 @@ from functools import partial
 from pathlib import Path
 
 from ....environment.core.documents import Document, Fault
+from ....environment.core.wording import abridged
 from ....environment.files import ReadOptions
 from ....environment.files.summary import in_words, summary_of
 from ....scenarios.schema.outline import outline
@@ -110,7 +111,6 @@ def _files(ui: Ui, shown: Data) -> Element:
         desk.close()
 
     tip = "A meter export, a scenario or a tariff. If it names files in subfolders, zip them all."
-    more = f" and {len(names) - 8:,} more" if len(names) > 8 else ""
     kept = (
         "Archives count unpacked. Only this browser sees your files. "
         "They are removed a minute after you close its last page."
@@ -119,7 +119,7 @@ def _files(ui: Ui, shown: Data) -> Element:
         [text("Your files")],
         drop(ui, "Meter file or scenario", tip, take),
         notice(shown, "drop"),
-        text(f"{', '.join(names[:8])}{more} ({shown['used']})", "files") if names else None,
+        text(f"{abridged(names, 8)} ({shown['used']})", "files") if names else None,
         box(
             "actions",
             text(kept, "hint"),

@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 
 from ....environment.core.arrays import FloatArray
 from ....environment.core.calendar import Calendar
+from ....environment.core.wording import listed
 from ....environment.files import Meters
 from ....markets.billing.series import read_series
 from ....markets.tariffs.charges import EnergyCharge, EnergyPrices, Levy, Rate
@@ -14,7 +15,6 @@ from ....markets.tariffs.money import symbol
 from ....markets.tariffs.tariff import Tariff
 from ....markets.tariffs.windows import Window, covered, splits_intervals, windows_of
 from ...charts.style import COLOURS, figure, text
-from ...report.section import listed
 
 LINES = {
     "Import": {"color": COLOURS[1]},

@@ -2,8 +2,8 @@
 
 from functools import partial
 
+from ....environment.core.wording import listed
 from ...glossary import explain
-from ...report.section import listed
 from ..elements import Element, Ui, box, panel, text
 from ..screen import Data
 from ..widgets import Plot, Table

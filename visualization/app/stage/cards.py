@@ -10,8 +10,8 @@ from ....agents.dso.ex_post import ExPostDSO
 from ....agents.dso.foreseeing import Leader, Planner
 from ....agents.dso.reasons import FEES, Notice
 from ....agents.world.timetable import Phase
+from ....environment.core.wording import listed
 from ....scenarios.model.simulation import Simulation
-from ...report.section import listed
 from . import inspector
 from .parts import (
     NOTHING,

@@ -10,13 +10,14 @@ import plotly.graph_objects as go
 from ....agents.customers.kinds import Consumer
 from ....agents.customers.shopping import Shopping
 from ....environment.core.arrays import FloatArray
+from ....environment.core.wording import listed
 from ....markets.billing.usage import Usage
 from ....markets.local.trade import limit_prices, part_of, terms_of_part
 from ....markets.tariffs.charges import PARTIES, VolumetricCharge
 from ....markets.tariffs.money import symbol
 from ....scenarios.model.simulation import Simulation
 from ...charts.style import COLOURS, INK, KIND_COLOURS, figure
-from ...report.section import listed, number
+from ...report.section import number
 from .deliberation import Deliberation
 
 NOTHING = 1e-6

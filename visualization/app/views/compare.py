@@ -2,10 +2,10 @@
 
 from functools import partial
 
+from ....environment.core.wording import counted, listed
 from ...glossary import explain
 from ...report.findings import Findings
 from ...report.scorecard import opening
-from ...report.section import listed
 from ..elements import Element, Tab, Ui, box, panel, text
 from ..pins import MOST_PINS, THIS_RUN, Run, compared
 from ..screen import Data, cells
@@ -49,7 +49,7 @@ def described(run: Run) -> str:
     parts.append(f"Sets {listed(run.turned)}" if run.turned else "")
     made = run.scenario.policies[len(run.scenario.policies) - len(recipe.changes) :]
     parts += [f"Period {policy.period}: {policy.name}" for policy in made if recipe.changes]
-    parts.append(f"{recipe.periods} period{'s' * (recipe.periods > 1)}")
+    parts.append(counted(recipe.periods, "period"))
     return ". ".join(filter(None, parts)) + "."
 
 

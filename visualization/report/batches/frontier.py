@@ -6,10 +6,11 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
+from ....environment.core.wording import listed
 from ....scenarios.batches.estimates import AIMS, MIX
 from ....scenarios.batches.tables import Batch
 from ...charts import style
-from ..section import Chart, Section, Table, listed
+from ..section import Chart, Section, Table
 from .figures import Figure, fees, figures_of, label, setting
 
 MOST_SETTINGS = 4

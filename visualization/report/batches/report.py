@@ -5,11 +5,12 @@ from collections.abc import Iterator
 import pandas as pd
 import plotly.graph_objects as go
 
+from ....environment.core.wording import counted, listed
 from ....scenarios.batches.tables import Batch
 from ....scenarios.results.chance import CONFIDENCE, changes, means
 from ...charts import style
 from ..page import render
-from ..section import Chart, Section, Table, listed
+from ..section import Chart, Section, Table
 from .figures import Figure, figures_of, label, setting
 from .frontier import frontier_sections
 from .survival import survival_sections
@@ -64,12 +65,12 @@ def causes(batch: Batch, most: int = 5) -> list[str]:
 
 def _extent(batch: Batch) -> str:
     runs, counts = batch.runs, {name: batch.runs[name].nunique() for name in ("case", "seed")}
-    parts = [f"{count:,} {name}{'s' * (count > 1)}" for name, count in counts.items()]
+    parts = [counted(count, name) for name, count in counts.items()]
     if keys := list(batch.sweep.vary):
         points = len(runs) // (counts["case"] * counts["seed"])
         noun = "value" if len(keys) == 1 else "combination"
-        parts.insert(0, f"{points:,} {noun}{'s' * (points > 1)} of {listed(keys)}")
-    return f"The batch has {len(runs):,} run{'s' * (len(runs) > 1)}: {' × '.join(parts)}."
+        parts.insert(0, f"{counted(points, noun)} of {listed(keys)}")
+    return f"The batch has {counted(len(runs), 'run')}: {' × '.join(parts)}."
 
 
 def _failures(batch: Batch) -> Iterator[Section]:

@@ -7,13 +7,14 @@ from typing import Any
 import pandas as pd
 
 from ....environment.core.weights import QUINTILES, UNKNOWN
+from ....environment.core.wording import listed
 from ....environment.demand.attributes import INCOME
 from ....markets.tariffs.money import symbol
 from ....scenarios.impacts.result import Impact
 from ....scenarios.impacts.splits import ALL, USE
 from ...charts.style import GREY, bars, colour
 from ..page import render
-from ..section import Chart, Section, Table, listed, number, numbers, span
+from ..section import Chart, Section, Table, number, numbers, span
 from . import charts
 
 MOST_HEADLINES, MOST_CLASSES, MOST_ROWS, MOST_TRAITS = 3, 12, 20, 10

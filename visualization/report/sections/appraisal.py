@@ -5,11 +5,12 @@ from collections.abc import Iterator
 import pandas as pd
 import plotly.graph_objects as go
 
+from ....environment.core.wording import listed
 from ....markets.tariffs.money import money, symbol
 from ....markets.utility.cost_of_losses import ENERGY, GENERATION
 from ....scenarios.results.result import Result
 from ...charts.style import colour, figure, text
-from ..section import Chart, Section, Table, listed, number
+from ..section import Chart, Section, Table, number
 
 MOST_HEADLINES = 2
 

@@ -5,13 +5,14 @@ from collections.abc import Iterator
 import pandas as pd
 
 from ....environment.core.weights import QUINTILES, UNKNOWN
+from ....environment.core.wording import listed
 from ....environment.demand.attributes import INCOME
 from ....scenarios.results.chance import last_period
 from ....scenarios.results.groups import SHARE_OF_INCOME, attribute_names, classes_of
 from ....scenarios.results.result import Result
 from ..answer import by_income
 from ..findings import Change, Findings, digits, percent, quoted
-from ..section import Chart, Section, Table, listed, number, span
+from ..section import Chart, Section, Table, number, span
 from .who_pays import MOST_BARS_IN_HALF, MOST_GROUPS, against, case_bars
 
 

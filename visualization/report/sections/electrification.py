@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from ....environment.core.wording import listed
 from ....scenarios.results.chance import last_period
 from ....scenarios.results.result import Result
 from ....scenarios.results.weighting import weights_of
 from ...charts.style import GREY, INK, by_case, figure, text
 from ..findings import Findings, quoted
-from ..section import Chart, Section, Table, listed, number, numbers
+from ..section import Chart, Section, Table, number, numbers
 
 LAYERS = {"Other demand, less PV": "#aab2bb", "Heat pumps": "#d55e00", "Cars": "#0072b2"}
 MOST_DAYS = 6

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from ....environment.core.wording import counted
 from ....markets.tariffs.money import money, symbol
 from ....scenarios.results.result import Result
 from ....scenarios.results.weighting import means
@@ -66,7 +67,7 @@ def _headlines(result: Result, summary: pd.DataFrame, currency: str) -> Iterator
     days = result.tables["ex_post_days"]
     gap = (days["network_payments"] - days["network_cost"]).abs().max()
     fallbacks = int(days["fallback_intervals"].sum())
-    intervals = f"{fallbacks:,} interval{'s' * (fallbacks > 1)}" if fallbacks else "No interval"
+    intervals = counted(fallbacks, "interval") if fallbacks else "No interval"
     together = ", over all cases," * (len(summary) > 1 and fallbacks > 0)
     yield (
         "Ex-post prices recover the network's cost on every day: the largest gap is "
@@ -75,7 +76,7 @@ def _headlines(result: Result, summary: pd.DataFrame, currency: str) -> Iterator
     if "bounded_intervals" in days and (bounded := int(days["bounded_intervals"].sum())):
         share = bounded / len(result.tables["ex_post_prices"])
         yield (
-            f"The bound on ex-post prices held them in {bounded:,} interval{'s' * (bounded > 1)} "
+            f"The bound on ex-post prices held them in {counted(bounded, 'interval')} "
             f"({share:.1%} of all). There they are not the formula's, but still recover the cost."
         )
     change = summary["daily_peak_kw"] / summary["daily_peak_without_batteries_kw"] - 1

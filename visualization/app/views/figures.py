@@ -13,7 +13,7 @@ from .trends import TIPS, periods_table
 FIGURES = {
     "resource_cost": ("Resource cost", "¤"),
     "misalignment": ("Misalignment", "%"),
-    "peak_kw": ("Feeder's peak", "kW"),
+    "peak_kw": ("Grid's peak", "kW"),
     "adopters": ("Owners", ""),
     "pv_kwp": ("PV", "kWp"),
     "battery_kwh": ("Batteries", "kWh"),

@@ -127,7 +127,7 @@ def _owners_table(result: Result, summary: pd.DataFrame) -> Iterator[Table]:
     columns = {
         "import_kwh": ("Imports, kWh", 0),
         "export_kwh": ("Exports, kWh", 0),
-        "coincident_kw": ("Load at the feeder's peak, kW", 2),
+        "coincident_kw": ("Load at the common peak, kW", 2),
         "network_charges": (f"Network charges, {unit}", 0),
         "bill": (f"Bill, {unit}", 0),
     }

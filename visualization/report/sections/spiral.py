@@ -48,14 +48,14 @@ SERIES = {
         "¤ a year",
         "The annuities of all upgrades decided so far.",
     ),
-    "peak_import_kw": ("The feeder's peak of imports", "kW", ""),
+    "peak_import_kw": ("The peak of net imports", "kW", "Of all customers together."),
     "peak_export_kw": (
-        "The feeder's peak of exports",
+        "The peak of net exports",
         "kW",
         "The higher of the two peaks is the one that binds.",
     ),
-    "peak_kw": ("The feeder's peak", "kW", "The highest net flow, in either direction."),
-    "losses_kwh": ("The feeder's losses", "kWh", ""),
+    "peak_kw": ("The peak of all customers", "kW", "The highest net flow, in either direction."),
+    "losses_kwh": ("The grid's losses", "kWh", ""),
     "loss_cross_subsidy_kwh": ("Extra losses put on consumers", "kWh", ""),
 }
 

@@ -4,6 +4,7 @@ from typing import Annotated
 import typer
 
 from ..output import JsonFlag, err, out, print_json, print_table, progress_bars
+from ..work_options import Scheduler, Workers
 
 MOST_ROWS = 30
 
@@ -16,12 +17,8 @@ def command(
         Path,
         typer.Option("--out", metavar="DIR", help="The batch's folder. Give it again to resume."),
     ],
-    workers: Annotated[
-        int | None, typer.Option(min=1, max=1024, help="Cores to use. By default, all.")
-    ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask cluster there instead.")
-    ] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
     overwrite: Annotated[
         bool, typer.Option("--overwrite", help="Discard runs in DIR that no longer fit the sweep.")
     ] = False,

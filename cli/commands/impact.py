@@ -8,6 +8,7 @@ import typer
 from ..meter_options import with_read_options
 from ..output import JsonFlag, err, out, print_json, print_note, print_table, warn
 from ..tariff_options import FuelPrice, SystemLoad, flag
+from ..work_options import Scheduler, Workers
 
 if TYPE_CHECKING:
     from rich.progress import TaskID
@@ -32,12 +33,8 @@ def command(
     ] = False,
     system_load: SystemLoad = None,
     fuel_price: FuelPrice = None,
-    workers: Annotated[
-        int | None, typer.Option(min=1, max=1024, help="Cores to use. By default, all.")
-    ] = None,
-    scheduler: Annotated[
-        str | None, flag("Run on the Dask cluster there instead.", "ADDRESS")
-    ] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace a study in DIR.")] = False,
     as_json: JsonFlag = False,
 ) -> None:

@@ -6,6 +6,7 @@ import typer
 
 from ..output import JsonFlag, out, print_json, print_note, print_table, printable, progress_bars
 from ..scenario_options import ScenarioArgument, SetOption, load_scenario
+from ..work_options import Workers
 
 
 def command(
@@ -31,10 +32,7 @@ def command(
     overwrite: Annotated[
         bool, typer.Option("--overwrite", help="Replace a result in DIR.")
     ] = False,
-    workers: Annotated[
-        int | None,
-        typer.Option(min=1, max=1024, help="Cores to use. By default, all."),
-    ] = None,
+    workers: Workers = None,
     json: JsonFlag = False,
 ) -> None:
     """Run a scenario's cases, and write their tables and report."""

@@ -10,6 +10,7 @@ import pandas as pd
 from ...agents.world.cohort import Cohort
 from ..model.population import Census, Population
 from ..results.result import Result
+from ..results.weighting import cost_of
 from ..runs.cases import run_alone
 from ..runs.running import combined
 from ..schema.catalogue import bundled_files
@@ -85,4 +86,4 @@ def by_case(table: pd.DataFrame, column: str, **where: object) -> pd.Series:
 
 def with_costs(customers: pd.DataFrame) -> pd.DataFrame:
     """The table of customers, with each one's bill and equipment as its `cost`."""
-    return customers.assign(cost=customers["bill"] + customers["equipment_cost"])
+    return customers.assign(cost=cost_of(customers))

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from .chance import last_period
 from .weighting import cost_of, means, percentile, totals, weights_of
 
 UNCHANGED = 0.005
@@ -15,8 +16,7 @@ def bill_impact(customers: pd.DataFrame) -> pd.DataFrame:
     A customer's cost is its bill plus its equipment's annualised cost. Shares of charges are of
     network charges, or of whole bills where the tariff gives the DSO nothing.
     """
-    period = customers.groupby("case", sort=False)["period"].transform("max")
-    cases = dict(list(customers.loc[customers["period"] == period].groupby("case", sort=False)))
+    cases = dict(list(last_period(customers).groupby("case", sort=False)))
     before = (
         next(iter(cases.values())) if len(cases) > 1 else customers.loc[customers["period"] == 1]
     )

@@ -104,7 +104,7 @@ def _changes(scenario: Scenario, name: str, case: Scenario) -> Cell:
     keys.pop("policies", None)
     in_words = str(keys.pop("description", ""))
     settings = abridged([_setting(key, value) for key, value in keys.items()])
-    lines = [Line(in_words), Line(settings, "aside" * bool(in_words))]
+    lines = [Line(in_words), Line(settings, "aside" if in_words else "")]
     for policy in sorted(case.policies, key=lambda each: each.period):
         spared = "; those who already own PV or a battery keep their tariff" * policy.grandfather
         when = f"{policy.period}{f', announced in {policy.announced}' * bool(policy.announced)}"

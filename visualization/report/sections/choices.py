@@ -8,6 +8,7 @@ import plotly.graph_objects as go
 
 from ....agents.settings.contracts import EARLIER, STANDARD
 from ....markets.tariffs.money import symbol
+from ....scenarios.results.chance import last_period
 from ....scenarios.results.result import Result
 from ...charts.style import SYMBOLS, colour, figure, text
 from ..section import Chart, Section, Table, number, numbers
@@ -26,7 +27,7 @@ def sections(result: Result) -> Iterator[Section]:
     rows = rows.merge(choices, how="left", on=KEYS)
     rows = rows.fillna({"tariff": STANDARD, "expected_saving": 0.0})
     rows["weight"] = rows["weight"].fillna(1) if "weight" in rows else 1.0
-    last = rows.loc[rows["period"] == rows.groupby("case")["period"].transform("max")]
+    last = last_period(rows)
     parts, currency = _by_tariff(last), result.scenario.tariff.currency
     has_choice = bool(choices["switched"].any())
     unit = symbol(currency)

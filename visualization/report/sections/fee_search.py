@@ -6,6 +6,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from ....markets.tariffs.money import symbol
+from ....scenarios.results.chance import last_period
 from ....scenarios.results.result import Result
 from ...charts.style import INK, colour, figure, text
 from ..section import Chart, Section
@@ -21,10 +22,6 @@ def search_sections(result: Result) -> Iterator[Section]:
         yield _scan(result)
 
 
-def _latest(rows: pd.DataFrame) -> pd.DataFrame:
-    return rows.loc[rows["period"] == rows.groupby("case")["period"].transform("max")]
-
-
 def _lines(
     result: Result, rows: pd.DataFrame, x: str, y: str, titles: tuple[str, str]
 ) -> go.Figure:
@@ -37,7 +34,7 @@ def _lines(
 
 
 def _convergence(result: Result) -> Section:
-    unit, rows = symbol(result.scenario.tariff.currency), _latest(result.tables["iterations"])
+    unit, rows = symbol(result.scenario.tariff.currency), last_period(result.tables["iterations"])
     rows = rows.assign(residual=rows["residual"].clip(lower=SMALLEST_RESIDUAL))
 
     def chart(column: str, y_title: str) -> go.Figure:
@@ -62,14 +59,14 @@ def _convergence(result: Result) -> Section:
     successes = [
         f"Under {row['case']}, the fees converge in iteration {row['iterations']:.0f}, with a "
         f"residual of {row['residual']:.1g}."
-        for row in _latest(led).query("converged == 1").to_dict("records")
+        for row in last_period(led).query("converged == 1").to_dict("records")
     ]
     paragraphs = [" ".join(failures + successes)]
     return Section("The DSO's search for its fees", paragraphs, charts, warnings=failures)
 
 
 def _scan(result: Result) -> Section:
-    unit, rows = symbol(result.scenario.tariff.currency), _latest(result.tables["fee_scan"])
+    unit, rows = symbol(result.scenario.tariff.currency), last_period(result.tables["fee_scan"])
     zeros = rows.loc[rows["breaks_even"]]
 
     def chart(column: str, y_title: str) -> go.Figure:

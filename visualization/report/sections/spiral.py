@@ -6,6 +6,7 @@ import pandas as pd
 
 from ....markets.tariffs.money import symbol
 from ....scenarios.results import weighting
+from ....scenarios.results.chance import last_period
 from ....scenarios.results.result import Result
 from ....scenarios.results.weighting import cost_of
 from ...charts.style import KIND_COLOURS, add_ranges, bars, by_case
@@ -143,8 +144,7 @@ def _says_something(values: pd.Series) -> bool:
 
 def by_kind(result: Result) -> list[Chart]:
     """What each kind of customer pays in the last period."""
-    customers, unit = result.customers, symbol(result.scenario.tariff.currency)
-    last = customers.loc[customers["period"] == customers["case"].map(result.summary["periods"])]
+    last, unit = last_period(result.customers), symbol(result.scenario.tariff.currency)
     last = last.assign(cost=cost_of(last))
     means = weighting.means(last, ["kind", "case"], ["bill", "cost"])
     kinds = [kind for kind in KIND_COLOURS if kind in means.index]

@@ -15,8 +15,8 @@ from pyarrow import parquet
 from ...environment.core.errors import InputError
 from ..results.chance import means
 from ..results.storage import column_types, read_csv, write_csv
-from .estimates import MIX, frontier
 from .folder import MANIFEST, Folder
+from .frontier import MIX, frontier
 from .plan import Plan
 from .sweep import Sweep, as_text
 

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from tarifflab.scenarios.batches.estimates import frontier, unbeaten
+from tarifflab.scenarios.batches.frontier import frontier, unbeaten
 from tarifflab.scenarios.results.chance import changes, means
 
 

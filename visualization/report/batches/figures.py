@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from ....markets.tariffs.money import symbol
-from ....scenarios.batches.estimates import MIX
+from ....scenarios.batches.frontier import MIX
 from ....scenarios.batches.tables import Batch
 from ..section import number
 

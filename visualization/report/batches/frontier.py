@@ -7,7 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from ....environment.core.wording import listed
-from ....scenarios.batches.estimates import AIMS, MIX
+from ....scenarios.batches.frontier import AIMS, MIX
 from ....scenarios.batches.tables import Batch
 from ...charts import style
 from ..section import Chart, Section, Table

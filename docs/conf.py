@@ -25,6 +25,7 @@ autodoc_typehints = "none"
 toc_object_entries_show_parents = "hide"
 html_theme = "furo"
 html_title = "Tarifflab"
+html_show_search_summary = False  # a page that is opened from a folder cannot fetch others
 html_show_copyright = html_show_sphinx = html_copy_source = False
 
 

@@ -7,6 +7,9 @@ from pathlib import Path
 
 from measure import Cost, command_cost, household_lp_seconds, verdict
 
+DEMO_R = 12
+"""A minute, where R is five seconds."""
+
 
 def study(name: str, *arguments: str) -> Cost:
     with tempfile.TemporaryDirectory() as folder:
@@ -20,9 +23,10 @@ def sized(candidates: int) -> list[str]:
 
 def main() -> bool:
     study("death-spiral", *sized(10))  # Numba compiles once, and keeps the result
-    study("neighbourhood", "--set=periods=1")
+    for name in ("neighbourhood", "five-tariffs"):
+        study(name, "--set=periods=1")
     tenth, whole = study("death-spiral", *sized(100)), study("death-spiral")
-    tenfold = study("death-spiral", "--case=VOL", *sized(10_000))
+    starter, demo = study("starter"), study("five-tariffs", "--seeds=3")
     check = command_cost("check", "death-spiral")
     with tempfile.TemporaryDirectory() as folder:
         one, two = Path(folder, "one"), Path(folder, "two")
@@ -30,14 +34,15 @@ def main() -> bool:
         command_cost("run", "neighbourhood", "--workers=1", "--out", one)
         differing = dircmp(one, two).diff_files
     r_seconds = household_lp_seconds()
-    print(f"R = {r_seconds:.2f} s\ndeath-spiral: {whole}\n60,000 customers: {tenfold}")
+    print(f"R = {r_seconds:.2f} s\ndeath-spiral: {whole}\nstarter: {starter}\nthe demo: {demo}")
     print(f"neighbourhood: {village}\ncheck: {check}")
     holds = [
         verdict("death-spiral, CPU in R", whole.cpu_seconds / r_seconds, at_most=8),
         verdict("death-spiral, GB in all processes", whole.gigabytes, at_most=1),
         verdict("death-spiral, elapsed over CPU", whole.seconds / whole.cpu_seconds, at_most=0.6),
         verdict("6,000 customers over 600, CPU", whole.cpu_seconds / tenth.cpu_seconds, at_most=12),
-        verdict("60,000 customers, one case, GB", tenfold.gigabytes, at_most=2.5),
+        verdict("starter, elapsed in R", starter.seconds / r_seconds, at_most=3),
+        verdict("the demo, elapsed in R", demo.seconds / r_seconds, at_most=DEMO_R),
         verdict("neighbourhood, elapsed in R", village.seconds / r_seconds, at_most=5),
         verdict("its files that differ on one core", len(differing), at_most=0),
         verdict("check death-spiral, CPU in R", check.cpu_seconds / r_seconds, at_most=0.4),

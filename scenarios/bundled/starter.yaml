@@ -13,7 +13,7 @@ feeder: {kind: suburban, design_kw_per_customer: 1} # generated to fit, or {file
 customers:
   houses:
     count: 12
-    demand: {kwh_per_year: 4000} # or your own meters: {file: meters.csv}, without a count
+    demand: {kwh_per_year: 4000} # or your meters, without a count: {file: FILE or FOLDER}
     invests: true # each year, they may buy PV and a battery
     pv: {kwh_per_kwp: 950}
     car: {share: {from: 0.25, to: 0.75}, charging: optimising} # for the least bill

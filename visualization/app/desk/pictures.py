@@ -41,6 +41,9 @@ def meter_charts(meters: Meters, row: int) -> tuple[go.Figure, go.Figure]:
             by_hour.add_trace(_steps(name, minutes, kw.round(4), calendar))
     by_hour.update_xaxes(_HOURS)
     by_day.update_xaxes(type="date" if len(days) > 4 else "category", nticks=4, tickangle=0)
+    if len(days) > 4:  # with the year beside them, the labels run into each other
+        by_day.update_xaxes(tickformat=f"{'%b' if len(days) > 120 else '%-d %b'}<br>%Y")
+        by_day.update_xaxes(hoverformat="%-d %b %Y")
     for chart in (by_day, by_hour):
         chart.update_layout(showlegend=True).update_yaxes(rangemode="tozero")
     return by_day, by_hour

@@ -127,7 +127,9 @@ def _command(desk: Desk) -> str:
         return ""
     customer = desk.customer if len(file.meters.names) > 1 else None
     options = file.options | {"customer": customer} | desk.given_extras
-    return bill_command(desk.uploads.name_of(file.path), desk.editor.file_name, options)
+    # Files that came together lie in a folder of the app's making, which the visitor has not got.
+    meter = "FOLDER" if file.path.is_dir() else desk.uploads.name_of(file.path)
+    return bill_command(meter, desk.editor.file_name, options)
 
 
 def elements(ui: Ui, shown: Data) -> Element:

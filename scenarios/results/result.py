@@ -169,8 +169,12 @@ class Result:
     def load(cls, folder: str | Path) -> Self:
         """Read a result folder, even where its input files are gone."""
         folder, tables = Path(folder), {}
+        if (folder / "batch.json").exists() and not (folder / MARKER).exists():
+            raise InputError(f"{folder} holds a batch. Open it with Batch.load.")
         try:
             summary = json.loads((folder / MARKER).read_text("utf-8"))
+            if "same_revenue" in summary:
+                raise InputError(f"{folder} holds an impact study. Open it with Impact.load.")
             if summary["format"] != FORMAT:
                 raise InputError(f"{folder} has format {summary['format']}. Upgrade Tarifflab.")
             for name, types in summary["files"].items():

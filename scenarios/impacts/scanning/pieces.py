@@ -1,6 +1,7 @@
 """Cuts meter files into pieces that each fit in memory, and reads a piece as runs."""
 
 import gzip
+import re
 import zlib
 from collections import Counter
 from collections.abc import Generator, Iterator, Sequence
@@ -174,8 +175,8 @@ def read_piece(
             except InputError as error:
                 if part.block or part.cut:  # not one meter's doing: an option is lacking
                     raise
-                fault = " ".join(error.problems).removeprefix(source.name).lstrip(": ")
-                fault = f"line {fault}" if fault[:1].isdigit() else fault
+                fault = " ".join(error.problems).removeprefix(source.name)
+                fault = re.sub(r"^:(?=\d)", "line ", fault).lstrip(": ")
         if fault:
             tables.append(faulty({source.customer: fault}, source.number))
             if part.cut or part.fault:

@@ -197,6 +197,7 @@ def study():
     return run("local-market")
 
 
+@pytest.mark.slow
 def test_the_market_makes_the_capacity_fee_its_cost_and_the_companys_profit_zero(study):
     assert study.summary.converged[["LM", "NOLM"]].all()
     assert study.summary.capacity_per_kw["LM"] == approx(100)
@@ -214,6 +215,7 @@ def test_at_the_printed_fees_the_vehicles_pay_what_was_published():
     assert costs(result)["base", "vehicles"] == approx(50_834, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_the_market_comes_close_to_the_planner_and_leaves_nobody_worse_off(study):
     cost, grid_kw = study.summary.system_cost, study.summary.grid_capacity_kw
     assert cost["SO"] <= cost["LM"] < cost["NOLM"]
@@ -224,12 +226,14 @@ def test_the_market_comes_close_to_the_planner_and_leaves_nobody_worse_off(study
     assert (costs(study)["LM"] <= costs(study)["NOLM"] + 1e-4).all()
 
 
+@pytest.mark.slow
 def test_the_dso_breaks_even_again_where_the_neighbourhood_leaves_the_grid(study):
     zeros = study.tables["fee_scan"].query("breaks_even")
     assert zeros.off_grid.tolist() == [False, True]
     assert zeros.factor.iloc[0] == 1 and zeros.factor.iloc[1] > 10
 
 
+@pytest.mark.slow
 def test_a_tax_widens_the_gap_to_the_planner_and_moves_pv_to_the_homes(study):
     def at(tax):
         changes = taxed(tax) | {"dso.iteration.scan": False}
@@ -243,6 +247,7 @@ def test_a_tax_widens_the_gap_to_the_planner_and_moves_pv_to_the_homes(study):
     assert pv_kwp[0].company > pv_kwp[1].company > pv_kwp[2].company
 
 
+@pytest.mark.slow
 def test_the_report_shows_costs_prices_trades_and_convergence(study):
     titles = " | ".join(
         chart.title for each in (*by_group(study), *sections(study)) for chart in each.charts

@@ -1,8 +1,11 @@
 import json
+from functools import cache
 
 import pytest
 
-from tarifflab.scenarios.published import publications
+from tarifflab.scenarios.published import publications, reproducing
+
+reproduced = cache(reproducing.reproduce)
 
 
 @pytest.fixture
@@ -11,6 +14,7 @@ def misprinted(tmp_path, monkeypatch):
     text = (publications.FOLDER / "four-node.yaml").read_text("utf-8")
     (tmp_path / "four-node.yaml").write_text(text.replace('"3.60"', '"3.70"'), "utf-8")
     monkeypatch.setattr(publications, "FOLDER", tmp_path)
+    monkeypatch.setattr(reproducing, "reproduce", lambda name, _: reproduced(name))
 
 
 def test_json_has_a_row_for_each_number_and_a_shortfall_still_exits_0(cli, misprinted):

@@ -38,7 +38,10 @@ def street(tmp_path):
 @pytest.fixture(scope="module")
 def thesis():
     """The bundled study for one year, with the tariff of Cyprus appraised once."""
-    once = {"appraisal.payback": None, "appraisal.lost_revenue": None}
+    once = {
+        f"appraisal.{part}": None
+        for part in ("payback", "lost_revenue", "use_of_system", "cost_of_losses")
+    }
     scenario = Scenario.load("fuel-risk")
     later = {name: changes | once for name, changes in list(scenario.cases.items())[1:]}
     return run(scenario.updated({"periods": 1} | {f"cases.{n}": c for n, c in later.items()}))

@@ -31,9 +31,14 @@ def test_every_data_file_has_a_bundled_scenario_and_a_computation():
     ("name", "count", "short"),
     [
         ("four-node", 33, []),
-        ("net-metering-losses", 31, ["With half of the owners storing, they still bear more"]),
-        ("fuel-risk", 86, []),
-        ("ex-post-tariff", 31, ["Below that of 0%"]),
+        pytest.param(
+            "net-metering-losses",
+            31,
+            ["With half of the owners storing, they still bear more"],
+            marks=pytest.mark.slow,
+        ),
+        pytest.param("fuel-risk", 86, [], marks=pytest.mark.slow),
+        pytest.param("ex-post-tariff", 31, ["Below that of 0%"], marks=pytest.mark.slow),
     ],
 )
 def test_the_quick_studies_are_reproduced_but_for_their_stated_shortfalls(name, count, short):
@@ -43,6 +48,7 @@ def test_the_quick_studies_are_reproduced_but_for_their_stated_shortfalls(name, 
     assert all(row.note for row in rows if not row.ok)
 
 
+@pytest.mark.slow
 def test_markdown_shows_a_difference_with_its_reason(cli, monkeypatch):
     monkeypatch.setattr(reproducing, "reproduce", lambda name, _: reproduced(name))
     page = cli("reproduce", "net-metering-losses", "--markdown").stdout

@@ -11,13 +11,13 @@ warming.run_each((warming.SOLVERS | warming.OTHERS).values())
 kernels = (each for each in gc.get_objects() if type(each) is CPUDispatcher)
 print(*(each.py_func.__code__.co_filename for each in kernels if each.signatures), sep="\\n")
 """
-ONLY_CALLED_BY_OTHER_KERNELS = {"planes.py", "storage_value.py"}
+ONLY_CALLED_BY_OTHER_KERNELS = {"planes.py", "site.py", "storage_value.py"}
 
 
 def test_the_tiny_runs_reach_every_module_that_has_kernels(python, pytestconfig):
     process = python("-c", SCRIPT, stdout=subprocess.PIPE, text=True)
-    reached = {Path(line).resolve() for line in process.communicate()[0].splitlines()}
-    assert process.returncode == 0
+    reached = {Path(line).resolve() for line in process.stdout.read().splitlines()}
+    assert process.wait() == 0
     with_kernels = {
         path.resolve()
         for layer in ("environment", "markets", "agents", "scenarios")

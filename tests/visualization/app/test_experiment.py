@@ -178,4 +178,6 @@ def test_every_bundled_scenario_opens_at_classroom_size(headless, name):
     assert experiment.case == Scenario.load(name).case_names[0]
     assert len(visit.screen["panels"]["charts"]) == 3
     visit.do(lambda: visit.look("Customer"))
-    assert visit.screen["panels"]["bill"] is None
+    card = visit.screen["panels"]["feeder"]["card"]
+    assert card["portrait"]
+    assert all(isinstance(line, str) for line in card["chose"])  # so no table of a bill yet

@@ -15,7 +15,7 @@ from ...environment.core.arrays import FloatArray
 from ...environment.core.errors import InputError
 from ...environment.core.streams import stream
 from ..control.controllers import CONTROLLERS
-from ..devices.units import Unit
+from ..devices.units import Generator, Unit
 from ..optimisation.problem import Plan, Problem
 from ..world.cohort import Cohort, Schedule
 from ..world.statement import Statement
@@ -130,6 +130,10 @@ class Consumer(FixedAgent):
 
     def _problem(self, units: Mapping[str, Unit], cutoff: float) -> Problem:
         import_limit_kw, export_limit_kw = self.cohort.group.limits_kw
+        if type(self).pv_kwh_per_kwp is not Consumer.pv_kwh_per_kwp:  # a subclass has its own sun
+            pv = units["pv"]
+            assert isinstance(pv, Generator)
+            units = {**units, "pv": Generator(pv.size, self.pv_kwh_per_kwp)}
         return Problem.of_units(
             units,
             name=self.name,

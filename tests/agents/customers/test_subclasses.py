@@ -54,6 +54,20 @@ def test_a_statement_that_is_set_reaches_the_table_and_lasts_until_the_next_bill
     pd.testing.assert_frame_equal(run(street, agents=[Forgiving]).customers, expected)
 
 
+def test_a_subclass_plans_on_its_own_sun(street):
+    class Shaded(Consumer):
+        @property
+        def pv_kwh_per_kwp(self):
+            return 0.8 * super().pv_kwh_per_kwp
+
+    model = Simulation(street, [Shaded])
+    model.run_event()
+    home = model.customers[0]
+    open_roof = home.cohort.profiles.pv_kwh_per_kwp[0]
+    assert open_roof.any()
+    np.testing.assert_array_equal(home.investment_problem().pv_kwh_per_kwp, 0.8 * open_roof)
+
+
 @pytest.mark.parametrize("megabytes", ["0", "100"])
 def test_a_customers_series_are_arrays_however_the_cohort_holds_them(
     street, monkeypatch, megabytes

@@ -3,7 +3,7 @@ from typing import Annotated
 
 import typer
 
-from ..output import JsonFlag, err, out, print_json, print_table, progress_bars
+from ..output import JsonFlag, err, out, print_json, print_note, print_table, progress_bars
 from ..work_options import Scheduler, Workers
 
 MOST_ROWS = 30
@@ -64,7 +64,7 @@ def command(
         if bars.live.is_started:
             bars.stop()
     for note in Folder(folder).notes():
-        err.print(note, soft_wrap=True)
+        print_note(note)
     runs, failed = len(result.runs), len(result.failed)
     if json:
         print_json({"folder": str(folder), "runs": runs, "skipped": counts[0], "failed": failed})

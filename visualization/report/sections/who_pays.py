@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 import plotly.graph_objects as go
 
+from ....scenarios.results.bill_impact import UNCHANGED
 from ....scenarios.results.chance import last_period
 from ....scenarios.results.result import Result
 from ...charts.style import bars, colour
@@ -98,7 +99,7 @@ def _by_party(found: Findings) -> Iterator[Chart]:
     after = net(last_period(accounts))
     before = (after if found.others else net(accounts.query("period == 1")))[found.first]
     gains = after.sub(before, axis=0)[found.others or [found.first]]
-    gains = gains.loc[(gains.abs() >= 0.005).any(axis=1) | (gains.index == "The whole")]
+    gains = gains.loc[(gains.abs() >= UNCHANGED).any(axis=1) | (gains.index == "The whole")]
     rows = gains.reset_index().melt("group", var_name="case", value_name="mean")
     yield Chart(
         "Who ends up better off",
@@ -128,7 +129,7 @@ def _alignment(found: Findings, drawn: list[str]) -> Iterator[Chart]:
         ),
     ):
         rows = means.assign(mean=means[column]).dropna(subset="mean")
-        if (rows["mean"].abs() >= 0.005).any():
+        if (rows["mean"].abs() >= UNCHANGED).any():
             title = f"Bill less fair share, with shared costs split {way}"
             yield _chart(found, title, rows, rows["cost"], "its cost", caption)
 

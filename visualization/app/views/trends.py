@@ -78,8 +78,9 @@ def live_chart(experiment: Experiment, name: str, periods: pd.DataFrame) -> go.F
         if (last := periods["period"].max()) > 1:
             marks = [_policy_mark(period) for period in {p.period for p in case.policies}]
             chart.update_layout(xaxis_range=[0.5, last + 0.5], shapes=marks)
-            if periods[name].nunique() == 1 and (level := periods[name].max()):
-                chart.update_yaxes(range=sorted([0, 2 * level]))  # Plotly would show ± 1
+            if periods[name].nunique() == 1:  # Plotly would show ± 1
+                level = periods[name].max()
+                chart.update_yaxes(range=sorted([0, 2 * level]) if level else [-0.1, 2])
         else:
             chart.update_layout(xaxis_title=None, xaxis_range=[-0.8, len(periods) - 0.2])
         is_empty = periods[name].isna().all()

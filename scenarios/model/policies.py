@@ -9,7 +9,8 @@ from ...agents.world.expectations import Prospect
 from ...agents.world.world import World
 from ..schema.group_tariffs import menus
 from ..schema.idle_settings import idle_settings
-from ..schema.scenario import Policy, Scenario
+from ..schema.policy import Policy
+from ..schema.scenario import Scenario
 from .neutrality import still_scaled
 
 

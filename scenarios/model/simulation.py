@@ -26,8 +26,9 @@ from ...agents.world.world import World
 from ...environment.core.errors import InputError
 from ..schema.group_tariffs import menus
 from ..schema.keywords import chosen
+from ..schema.policy import Policy
 from ..schema.reference_prices import with_reference_prices
-from ..schema.scenario import Policy, Scenario
+from ..schema.scenario import Scenario
 from .accounts import accounts, resource_cost
 from .books import check_books
 from .collectors import Collector

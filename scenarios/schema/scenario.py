@@ -13,7 +13,6 @@ from pydantic import (
     PrivateAttr,
     ValidationInfo,
     field_validator,
-    model_validator,
 )
 
 from ...agents.settings.group import Group
@@ -21,7 +20,7 @@ from ...agents.settings.rules import Rules
 from ...environment.core.documents import Document, Keys, read_document, to_yaml
 from ...environment.core.errors import InputError, Problems, suggest
 from ...environment.core.paths import named_path
-from ...environment.core.settings import Settings, folder_of, needs_files
+from ...environment.core.settings import folder_of, needs_files
 from ...environment.fuel.market import FuelMarket
 from ...environment.grid import FeederSettings
 from ...environment.weather.years import WEATHER_NAMES
@@ -35,6 +34,7 @@ from .named_tariffs import named_tariff
 from .outline import as_html, outline
 from .overrides import Overrides, differences, overridden
 from .period import Period
+from .policy import Policy
 
 FORMAT = 1
 ONLY_CASE = "base"
@@ -42,35 +42,6 @@ ONLY_CASE = "base"
 TARIFF_KEYS = ("tariff", "same_revenue_as")
 
 Name = Annotated[str, Field(min_length=1, max_length=200)]
-
-
-class Policy(Settings):
-    """A change of the rules, at the start of a period."""
-
-    period: int = Field(ge=1)
-    """The first period under the new rules. The run's first is 1."""
-    name: str = "The rules change"
-    """What the event log and the report call it."""
-    set: dict[str, Any]
-    """Overrides of `tariff`, `dso`, `technology`, `adoption`, `losses`, `market` or `utility`,
-    or of a group's `tariff`, `opt_in`, `car.share` or `heat_pump.share`."""
-    grandfather: bool = False
-    """Those who already own PV or a battery keep their tariff. The DSO's fees still move."""
-    announced: int | None = Field(default=None, ge=1)
-    """The period from which customers know of it. Only the `payback` model of adoption looks
-    ahead. By default it comes as a surprise."""
-
-    @model_validator(mode="after")
-    def _is_announced_in_time(self) -> Self:
-        if self.announced and self.announced > self.period:
-            raise ValueError(
-                f"it is announced in period {self.announced}, after it takes effect in period "
-                f"{self.period}. Announce it earlier"
-            )
-        return self
-
-    def is_known_in(self, period: int) -> bool:
-        return (self.announced or self.period) <= period
 
 
 class Scenario(Rules):

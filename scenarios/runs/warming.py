@@ -35,7 +35,7 @@ SOLVERS: dict[str, Changes] = {
 OTHERS: dict[str, Changes] = {
     "power flow": {"feeder.model": "ac"},
     "full connections": {
-        "calendar": {"start": "2018-01-01", "step_minutes": 5},
+        "calendar": {"start": "2018-01-01", "days": 365, "step_minutes": 5},
         "customers.homes": {"count": 5, "demand": {"kwh_per_year": 15000, "spread": 0}},
     },
     "devices": OWNERS

@@ -123,9 +123,10 @@ def test_every_other_pair_runs_and_so_does_a_copy_of_it(street, choices):
     model.run_period()
     copy.run_period()
     assert not model.running
-    for name, table in model.results().items():
-        assert table.equals(copy.results()[name]), name
-    assert np.isfinite(model.results()["customers"][["bill", "import_kwh"]]).all(axis=None)
+    tables, of_copy = model.results(), copy.results()
+    for name, table in tables.items():
+        assert table.equals(of_copy[name]), name
+    assert np.isfinite(tables["customers"][["bill", "import_kwh"]]).all(axis=None)
 
 
 def test_fees_that_lift_imports_above_exports_allow_an_equilibrium(street):

@@ -44,7 +44,11 @@ def assert_as_if_alone(scenario):
 
 def test_each_past_is_run_once_and_every_period_is_told(street, reviews):
     told = []
-    run(street({"cases": CASES}), workers=1, progress=lambda *at: told.append(at))
+    run(
+        street({"cases": CASES, "calendar.days": 1}),
+        workers=1,
+        progress=lambda *at: told.append(at),
+    )
     assert reviews == [1, 2, 3, 4, 3, 4, 4, 2, 3, 4, 1, 2, 3, 4, 1, 2, 3, 4]
     assert told == [(name, period) for name in CASES for period in (1, 2, 3, 4)]
 

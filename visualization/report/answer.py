@@ -8,6 +8,9 @@ from ...environment.demand.attributes import INCOME
 from ...scenarios.results.bill_impact import UNCHANGED
 from .findings import NOT_CLEAR, Change, Findings, joined, percent, quoted, share_of, stands_out
 
+BARELY = 0.0005
+"""A share of the cost that shows as 0.0%."""
+
 
 def sentences(found: Findings) -> list[str]:
     if found.others:
@@ -42,7 +45,8 @@ def _the_whole(found: Findings) -> tuple[str | None, str]:
     sure = joined(share_of(change.mean, before), found.sureness(change))
     why = _why(found, case)
     if change.mean < 0:
-        best = "cheapest" if tops else "cheaper"
+        best = "barely cheaper" if -change.mean < BARELY * before else "cheaper"
+        best = "cheapest" if tops and best == "cheaper" else best
         less = f"{amount} less than {first} ({sure}){why}"
         return case, f"{quoted(case)} makes the whole {best}: {less}."
     if len(costs) == 1:

@@ -14,6 +14,7 @@ from .findings import NOT_CLEAR, Change, Findings, interval, joined, percent, qu
 from .section import Cell, Line, Section, Table, number
 
 NOTHING = Cell(Line("–", "aside"))
+LIKE_RECOVERY = 0.05
 TOO_OLD = (
     "This result was stored before Tarifflab worked out resource cost and bill alignment. Run its "
     "scenario.yaml again to get them."
@@ -23,7 +24,7 @@ TOO_OLD = (
 def opening(found: Findings) -> Section:
     result = found.result
     warnings = [note for note in result.notes if note.startswith(DOUBT)]
-    warnings += [*_unlike(found), *_unpaid_upgrades(found)]
+    warnings += [*_unlike(found), *_unlike_recovery(found), *_unpaid_upgrades(found)]
     return Section(
         "The answer",
         tables=[Table("", scorecard_cells(found), " ".join(_key(found)), "words scorecard")],
@@ -51,6 +52,19 @@ def _unlike(found: Findings) -> Iterator[str]:
                 f"{'have' if unlike[1:] else 'has'} "
                 f"{what}, so the totals are not like for like."
             )
+
+
+def _unlike_recovery(found: Findings) -> Iterator[str]:
+    """Customers gain under any tariff that leaves the DSO short, which says nothing for it."""
+    shares = found.card["cost_recovery"]
+    gaps = (shares - shares[found.first]).abs().dropna()
+    if len(gaps) and gaps.max() > LIKE_RECOVERY:
+        case = gaps.idxmax()
+        yield (
+            f"The DSO recovers {percent(shares[case])} of its cost under {quoted(case)} and "
+            f"{percent(shares[found.first])} under {quoted(found.first)}. What customers gain or "
+            "lose is partly that difference, and not the tariffs' design."
+        )
 
 
 def _unpaid_upgrades(found: Findings) -> Iterator[str]:

@@ -27,14 +27,14 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-STARTS_A_PROCESS = {"browser", "python"}
+SLOW_FIXTURES = {"browser", "python", "thesis"}
 """A test that uses one of these fixtures, even through another, is marked `slow`."""
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
-        if STARTS_A_PROCESS.intersection(item.fixturenames):
+        if SLOW_FIXTURES.intersection(item.fixturenames):
             item.add_marker(pytest.mark.slow)
 
 

@@ -1,10 +1,14 @@
 """Who wins and who loses, by group and by decile of consumption."""
 
+from collections.abc import Iterator
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
+from ...environment.core.arrays import BoolArray, FloatArray
 from .chance import last_period
-from .weighting import cost_of, means, percentile, totals, weights_of
+from .weighting import cost_of, percentile, weights_of
 
 UNCHANGED = 0.005
 """A cost that moves by less than this, half a cent, makes neither a winner nor a loser."""
@@ -21,59 +25,54 @@ def bill_impact(customers: pd.DataFrame) -> pd.DataFrame:
         next(iter(cases.values())) if len(cases) > 1 else customers.loc[customers["period"] == 1]
     )
     cost_before = pd.Series(cost_of(before).to_numpy(), index=before["customer"])
-    parts = [_impact(after, cost_before).assign(case=case) for case, after in cases.items()]
-    table = pd.concat(parts, ignore_index=True)
-    return table.loc[:, ["case", *table.columns[:-1]]]
+    return pd.DataFrame(
+        [
+            {"case": case} | row
+            for case, after in cases.items()
+            for row in _impact(after, cost_before)
+        ]
+    )
 
 
-def _impact(after: pd.DataFrame, cost_before: pd.Series) -> pd.DataFrame:
+def _impact(after: pd.DataFrame, cost_before: pd.Series) -> Iterator[dict[str, Any]]:
     charges = after["network_charges"] if after["network_charges"].any() else after["bill"]
-    before = after["customer"].map(cost_before)  # empty for those who exist in this case alone
-    change = cost_of(after) - before
-    weights = weights_of(after)
-    ranked = weights.iloc[np.argsort(after["demand_kwh"].to_numpy(), kind="stable")]
-    rows = after.assign(
-        all="all",
-        decile=((ranked.cumsum() - ranked) * 10 // weights.sum() + 1).astype(int),
-        before=before,
-        change=change,
-        wins=change < -UNCHANGED,
-        loses=change > UNCHANGED,
-        **{
-            name: amounts / ((weights * amounts).sum() or np.nan)
-            for name, amounts in (
-                ("charges", charges),
-                ("peak", after["coincident_kw"]),
-                ("loading", after["loading_kw"]),
-            )
-        },
-    )
-    cuts = ["all", "group", "decile"] if len(after) >= 10 else ["all", "group"]
-    return pd.concat([_summed(rows, by) for by in cuts], ignore_index=True)
-
-
-def _summed(rows: pd.DataFrame, by: str) -> pd.DataFrame:
-    sort = by == "decile"
-    mean = means(rows, by, ["demand_kwh", "before", "change"], sort=sort)
-    total = totals(rows, by, ["wins", "loses", "charges", "peak", "loading"], sort=sort)
-    changes = rows[["change"]].assign(weight=weights_of(rows))
-    parts = [part for _, part in changes.groupby(rows[by], sort=sort)]
-    low, high = ([percentile(p["change"], p["weight"], at) for p in parts] for at in (0.1, 0.9))
-    table = pd.DataFrame(
-        {
-            "customers": total["customers"],
-            "mean_demand_kwh": mean["demand_kwh"],
-            "winners": total["wins"],
-            "losers": total["loses"],
-            "mean_cost_before": mean["before"],
-            "mean_change": mean["change"],
-            "change_10th_percentile": low,
-            "change_90th_percentile": high,
-            "share_of_charges": total["charges"],
-            "share_of_peak": total["peak"],
-            "share_of_loading": total["loading"],
+    # Empty for those who exist in this case alone.
+    before = cost_before.reindex(after["customer"]).to_numpy()
+    change, weights = cost_of(after).to_numpy() - before, weights_of(after).to_numpy()
+    demand_kwh = after["demand_kwh"].to_numpy()
+    amounts = {"charges": charges, "peak": after["coincident_kw"], "loading": after["loading_kw"]}
+    weighted = {name: np.nan_to_num(weights * each.to_numpy()) for name, each in amounts.items()}
+    for by, part, among in _parts(after["group"], demand_kwh, weights):
+        own, changes = weights[among], change[among]
+        yield {
+            "by": by,
+            "part": part,
+            "customers": own.sum(),
+            "mean_demand_kwh": _mean(demand_kwh[among], own),
+            "winners": own[changes < -UNCHANGED].sum(),
+            "losers": own[changes > UNCHANGED].sum(),
+            "mean_cost_before": _mean(before[among], own),
+            "mean_change": _mean(changes, own),
+            "change_10th_percentile": percentile(changes, own, 0.1),
+            "change_90th_percentile": percentile(changes, own, 0.9),
+        } | {
+            f"share_of_{name}": each[among].sum() / whole if (whole := each.sum()) else 0.0
+            for name, each in weighted.items()
         }
-    )
-    table.insert(0, "part", table.index.astype(str))
-    table.insert(0, "by", by)
-    return table
+
+
+def _parts(
+    groups: pd.Series, demand_kwh: FloatArray, weights: FloatArray
+) -> Iterator[tuple[str, str, BoolArray]]:
+    yield "all", "all", np.ones(len(groups), bool)
+    codes, names = pd.factorize(groups)
+    yield from (("group", str(name), codes == code) for code, name in enumerate(names))
+    if len(groups) >= 10:
+        order, deciles = np.argsort(demand_kwh, kind="stable"), np.empty(len(groups), int)
+        deciles[order] = (weights[order].cumsum() - weights[order]) * 10 // weights.sum() + 1
+        yield from (("decile", str(decile), deciles == decile) for decile in np.unique(deciles))
+
+
+def _mean(values: FloatArray, weights: FloatArray) -> float:
+    known = ~np.isnan(values)
+    return (values * weights)[known].sum() / weights[known].sum() if known.any() else np.nan

@@ -24,26 +24,32 @@ def groups(customers: pd.DataFrame) -> pd.DataFrame:
 
     `change` is against the first case in the same period, over those who exist in both.
     """
-    rows, weights = with_changes(customers), weights_of(customers)
-    values = rows.reindex(columns=list(MEANS))
-    sums = values.mul(weights, axis=0)
-    sums = sums.join(values.notna().mul(weights, axis=0).add_suffix("_weight"))
-    sums["customers"] = weights
-    if has_incomes := INCOME_IN_PERIOD in customers:
-        sums = sums.join(_burdens(customers).mul(weights, axis=0))
-    parts = []
+    rows, weights = with_changes(customers), weights_of(customers).to_numpy()
+    # Each figure is the ratio of two weighted sums.
+    values = rows.reindex(columns=list(MEANS)).to_numpy(float).T
+    ratios = {name: (each, ~np.isnan(each)) for name, each in zip(MEANS, values, strict=True)}
+    if INCOME_IN_PERIOD in customers:
+        ratios |= _burdens(customers)
+    case_codes, cases = pd.factorize(rows["case"])
+    period_codes, periods = pd.factorize(rows["period"], sort=True)
+    times, parts = case_codes * len(periods) + period_codes, []
     for by, labels in splits(customers):
-        keys = [_in_order(rows["case"]), rows["period"], _in_order(labels).rename("group")]
-        summed = sums.groupby(keys, observed=True).sum()
-        means = {name: summed[name] / summed[f"{name}_weight"] for name in MEANS}
-        if has_incomes:
-            means[SHARE_OF_INCOME] = summed["bills"] / summed["income"].where(summed["income"] > 0)
-            means["above_10_percent"] = summed["burdened"] / summed["earners"]
-        part = summed[["customers"]].assign(**means).reset_index()
-        part.insert(2, "by", by)
-        parts.append(part.astype({"group": "str"}))
-    table = pd.concat(parts).sort_values(["case", "period"], kind="stable", ignore_index=True)
-    return table.astype({"case": "str"})
+        ordered = _in_order(labels).cat
+        codes, names = ordered.codes.to_numpy(), ordered.categories.astype("str").to_numpy()
+        known = codes >= 0
+        keys, cells = np.unique((times * len(names) + codes)[known], return_inverse=True)
+        time, group = np.divmod(keys, len(names))
+        counts = np.bincount(cells, weights[known]).astype(weights.dtype)
+        part = {"time": time, "by": by, "group": names[group], "customers": counts}
+        for name, pair in ratios.items():
+            top, bottom = (np.bincount(cells, np.nan_to_num(x * weights)[known]) for x in pair)
+            part[name] = top / np.where(bottom > 0, bottom, np.nan)
+        parts.append(pd.DataFrame(part))
+    table = pd.concat(parts).sort_values("time", kind="stable", ignore_index=True)
+    case, period = np.divmod(table.pop("time").to_numpy(), len(periods))
+    table.insert(0, "period", periods[period])
+    table.insert(0, "case", cases[case].astype("str"))
+    return table
 
 
 def splits(customers: pd.DataFrame) -> Iterator[tuple[str, pd.Series]]:
@@ -76,12 +82,11 @@ def _label(value: object) -> str:
     return f"{value:.15g}" if isinstance(value, float) else str(value)
 
 
-def _burdens(customers: pd.DataFrame) -> pd.DataFrame:
-    """All zero for those whose income is unknown."""
-    income, bills = customers[INCOME_IN_PERIOD], customers["bill"]
-    burdened = bills > HIGH_BURDEN * income.clip(lower=0)
-    columns = {"earners": 1, "income": income, "bills": bills, "burdened": burdened}
-    return pd.DataFrame(columns).astype(float).where(income.notna(), 0, axis=0)
+def _burdens(customers: pd.DataFrame) -> dict[str, tuple[np.ndarray, np.ndarray]]:
+    """Without those whose income is unknown."""
+    income, bills = customers[INCOME_IN_PERIOD].to_numpy(float), customers["bill"].to_numpy()
+    earns, is_burdened = ~np.isnan(income), bills > HIGH_BURDEN * np.maximum(income, 0)
+    return {SHARE_OF_INCOME: (bills * earns, income), "above_10_percent": (is_burdened, earns)}
 
 
 def statuses(customers: pd.DataFrame) -> pd.Series:

@@ -30,13 +30,13 @@ def means(customers: pd.DataFrame, by: Any, columns: Sequence[str], **how: Any) 
     return (sums / counts).assign(customers=sums["customers"])
 
 
-def percentile(values: pd.Series, weights: pd.Series, share: float) -> float:
+def percentile(values: np.ndarray, weights: np.ndarray, share: float) -> float:
     """As pandas interpolates it among as many copies of each value as its weight."""
-    known = values.notna().to_numpy()
+    known = ~np.isnan(values)
     if not known.any():
         return np.nan
-    order = np.argsort(values.to_numpy()[known])
-    ranked, copies = values.to_numpy()[known][order], weights.to_numpy()[known][order]
+    order = np.argsort(values[known])
+    ranked, copies = values[known][order], weights[known][order]
     ends = np.cumsum(copies / min(copies.min(), 1))
     whole, part = divmod(share * (ends[-1] - 1), 1)
     low, high = ranked[np.searchsorted(ends[:-1], [whole, whole + 1], "right")]

@@ -112,5 +112,5 @@ def differences(before: Overrides, after: Overrides, prefix: str = "") -> dict[s
 
 
 def _is_reachable(old: dict[str, Any], new: dict[str, Any]) -> bool:
-    """Dotted keys can neither remove a key, nor add one whose own name holds a dot."""
-    return old.keys() <= new.keys() and not any("." in key for key in new.keys() - old.keys())
+    """Dotted keys can only append keys, and none whose own name holds a dot."""
+    return [*new][: len(old)] == [*old] and not any("." in key for key in new.keys() - old.keys())

@@ -40,7 +40,8 @@ def test_a_peak_that_cars_raise_is_explained(demo):
 def test_an_upgrade_that_falls_after_the_run_is_named_and_is_no_overload(demo):
     opening = sections_of(demo)[0]
     assert demo.summary.max_loading["time of use"] > 1
-    assert "“time of use”" in opening.warnings[0] and "only after the run" in opening.warnings[0]
+    assert "“time of use”" in opening.warnings[-1]
+    assert "only after the run" in opening.warnings[-1]
     grid = [line.text for line in opening.tables[0].cells.iloc[1, 4].lines]
     assert "upgrade after period 2" in grid
     assert not any("overloaded" in line for line in grid)

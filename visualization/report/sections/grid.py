@@ -128,7 +128,8 @@ def _who_bears_losses(result: Result) -> Section:
         [
             "The last period's losses, shared out in full by each of six rules. Rules 1 and 2 need "
             "only a meter's totals, 3 and 4 its intervals, and 5 and 6 a model of the feeder too. "
-            "A negative share is a credit."
+            "A negative share is a credit. Rules 1 and 4 divide by the feeder's net demand, so "
+            "where PV brings that near zero, their shares are erratic and can exceed all losses."
         ],
         charts,
         headlines=list(_cross_subsidy_headline(result, extra)),

@@ -30,6 +30,12 @@ def enact(world: World, case: Scenario) -> None:
         world.note(note)
 
 
+def rules_in(case: Scenario, period: int) -> Scenario:
+    """The case under the policies that have taken effect by then."""
+    in_force = [rules for policy, rules in case.timeline() if policy.period <= period]
+    return in_force[-1] if in_force else case
+
+
 def prospects(world: World, case: Scenario, dso: DSO) -> list[Prospect]:
     """Play the announced policies through on today's meter readings, and take it all back."""
     now = world.period

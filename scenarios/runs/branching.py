@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import BaseModel
 
 from ...environment.core.rows import Rows
+from ..model.policies import rules_in
 from ..model.simulation import Simulation
 from ..schema.scenario import Scenario
 
@@ -25,8 +26,7 @@ def copied(model: Simulation) -> Simulation:
 
 def turn_to(model: Simulation, case: Scenario) -> None:
     """Go on as `case`, which has had the same past."""
-    in_force = [rules for policy, rules in case.timeline() if policy.period <= model.period]
-    model.case, model.rules = case, [case, *in_force][-1]
+    model.case, model.rules = case, rules_in(case, model.period)
 
 
 def _gather(value: Any, shared: dict[int, Any]) -> None:

@@ -8,6 +8,7 @@ from typing import Any
 from ...agents.settings.rules import Rules
 from ...environment.core.errors import InputError
 from ...environment.core.wording import listed
+from ...scenarios.model.policies import rules_in
 from ...scenarios.model.population import Census
 from ...scenarios.model.simulation import Simulation
 from ...scenarios.results.result import Result
@@ -83,7 +84,7 @@ class Experiment:
     def propose(self, overrides: dict[str, Any]) -> None:
         """Changes wait for the next step, so that several make one policy."""
         proposal = merged(self._proposal, overrides)
-        self._proposed = _rules_in(self._with_proposal(proposal), self.next_period)
+        self._proposed = rules_in(self._with_proposal(proposal), self.next_period)
         self._proposal, self._changes = proposal, merged(self._changes, overrides)
         if not (self.turned or self.can_grandfather):
             self._withdraw()
@@ -217,7 +218,7 @@ class Experiment:
         return self._settings, self._opening
 
     def _coming(self) -> Scenario:
-        return _rules_in(self.model.case, self.next_period)
+        return rules_in(self.model.case, self.next_period)
 
     def _withdraw(self) -> None:
         self._proposal: dict[str, Any] = {}
@@ -258,7 +259,7 @@ class Experiment:
 
     def _nickname(self) -> str:
         """The control that was turned last, or else the case."""
-        rules = _rules_in(self.model.case, self.periods_done) if self._enacted else self._opening
+        rules = rules_in(self.model.case, self.periods_done) if self._enacted else self._opening
         before = self._opening if self._enacted else self._base
         moved = _moved(before, rules)
         for control in sorted(moved, key=lambda control: control.label != self._last_turned):
@@ -273,11 +274,6 @@ def _moved(before: Scenario, after: Scenario) -> list[Control]:
         for label, control in _by_label(after).items()
         if label not in old or control.value != old[label].value
     ]
-
-
-def _rules_in(case: Scenario, period: int) -> Scenario:
-    in_force = [rules for policy, rules in case.timeline() if policy.period <= period]
-    return in_force[-1] if in_force else case
 
 
 def _by_label(rules: Scenario) -> dict[str, Control]:

@@ -125,8 +125,7 @@ class Consumer(FixedAgent):
 
     def follow(self, plan: Plan) -> None:
         """Live through the period as planned."""
-        flows = (plan.import_kwh, plan.export_kwh, plan.generation_kwh, plan.intake_kwh)
-        self.cohort.record(self.row, Schedule(*flows))
+        self.cohort.record(self.row, plan)
 
     def _problem(self, units: Mapping[str, Unit], cutoff: float) -> Problem:
         import_limit_kw, export_limit_kw = self.cohort.group.limits_kw
@@ -170,10 +169,7 @@ class Prosumer(Consumer):
         net_kwh = used_kwh - generation_kwh
         self._keep_to_import_limit(net_kwh)
         return Schedule(
-            np.maximum(net_kwh, 0),
-            np.maximum(-net_kwh, 0),
-            generation_kwh,
-            {"battery": battery_kwh},
+            np.maximum(net_kwh, 0), np.maximum(-net_kwh, 0), generation_kwh, battery_kwh
         )
 
     def _curtailing_may_pay(self) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple, Protocol
+from typing import ClassVar, NamedTuple, Protocol
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from ...markets.billing.usage import Usage
 from ..devices.appliance import Appliance
 from ..devices.technology import Ageing, Technology
 from ..devices.units import Asset, Store, Unit
+from ..optimisation.problem import Plan
 from ..settings.group import Group
 from .appliances import Stock
 from .meters import Meters
@@ -28,16 +29,15 @@ class Schedule(NamedTuple):
     import_kwh: FloatArray
     export_kwh: FloatArray
     generation_kwh: FloatArray
-    intake_kwh: Mapping[str, FloatArray]
-    """Charge less discharge, by store."""
+    battery_kwh: FloatArray
+    """Charge less discharge."""
+    fleet_kwh: FloatArray | None = None
 
     @property
-    def battery_kwh(self) -> FloatArray:
-        return self.intake_kwh["battery"]
-
-    @property
-    def fleet_kwh(self) -> FloatArray | None:
-        return self.intake_kwh.get("fleet")
+    def intake_kwh(self) -> dict[str, FloatArray]:
+        """By store, as in a `Plan`."""
+        fleet = {} if self.fleet_kwh is None else {"fleet": self.fleet_kwh}
+        return {"battery": self.battery_kwh, **fleet}
 
 
 class Cohort:
@@ -161,7 +161,7 @@ class Cohort:
             self.age_years[key] += years * (self.sizes[key] > 0)
             self._ageing[key] = device.ageing(technology)
 
-    def record(self, row: int, schedule: Schedule) -> None:
+    def record(self, row: int, schedule: Schedule | Plan) -> None:
         """Put one customer's schedule on its meter."""
         meters = self._meters_to_change(row)
         meters.exchange(row, schedule.import_kwh, schedule.export_kwh)
@@ -304,5 +304,6 @@ class Cohort:
 class Member(Protocol):
     """Whoever owns a row of a cohort."""
 
+    kind: ClassVar[str]
     cohort: Cohort
     row: int

@@ -1,7 +1,7 @@
 """What agents share: the calendar, the feeder, each other, the rules in force and the event log."""
 
 from collections import defaultdict
-from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -97,14 +97,17 @@ class World[Customer: Member](Model):
     def change_tariff(
         self,
         tariff: Tariff,
-        spared: Container[Customer],
+        grandfather: bool,
         menus: Mapping[str, Mapping[str, Tariff]] | None = None,
     ) -> None:
-        """Make `tariff` today's, and `menus` those of groups.
+        """Make `tariff` today's and, if given, `menus` those of groups.
 
-        All but the `spared` move to the new tariff of the same name, or else to the standard one.
+        All move to the new tariff of the same name, or else to the standard one. Those who own PV
+        or a battery do not, if they are grandfathered.
         """
-        before, self.menus = {cohort: self.menu_of(cohort) for cohort in self.cohorts}, {}
+        before = {cohort: self.menu_of(cohort) for cohort in self.cohorts}
+        if menus is not None:
+            self.menus = {}
         for group, menu in (menus or {}).items():
             self.menus[group] = {name: len(self.contracts) + n for n, name in enumerate(menu)}
             self.contracts += menu.values()
@@ -118,7 +121,8 @@ class World[Customer: Member](Model):
         for customer in self.customers:
             cohort, row = customer.cohort, customer.row
             new, is_same = moves.get((cohort, int(cohort.contracts[row])), (None, False))
-            if new is not None and (is_same or customer not in spared):
+            is_spared = grandfather and customer.kind != "consumer" and not is_same
+            if new is not None and not is_spared:
                 cohort.contracts[row] = new
 
     @contextmanager

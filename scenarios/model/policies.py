@@ -2,7 +2,6 @@
 
 from copy import copy
 
-from ...agents.customers.kinds import Prosumer
 from ...agents.dso.periodic import DSO
 from ...agents.settings.contracts import STANDARD
 from ...agents.world.expectations import Prospect
@@ -62,6 +61,5 @@ def _apply(world: World, policy: Policy, rules: Scenario) -> None:
             for name, new in menu.items():
                 like = name if name in was else STANDARD
                 menu[name] = still_scaled(was[like], world.contracts[in_force[like]], new)
-        owners = {each for each in world.customers if isinstance(each, Prosumer)}
-        world.change_tariff(tariff, owners if policy.grandfather else (), after)
+        world.change_tariff(tariff, policy.grandfather, after)
     world.rules = rules

@@ -240,7 +240,7 @@ class Simulation(World[Consumer]):
             if policy.period > self.case.periods:
                 self.note(f'The run ends before the policy "{policy.name}" takes effect.')
         if own := menus(self.case):
-            self.change_tariff(self.contracts[-1], (), own)
+            self.change_tariff(self.contracts[-1], grandfather=False, menus=own)
         self.make_offers()
         set_fuel_price(self, self.case)
         self.decisions.install()

@@ -25,12 +25,24 @@ def as_count(weight: float) -> float:
     return int(weight) if float(weight).is_integer() else float(weight)
 
 
-def quantiles(values: FloatArray, weights: FloatArray, shares: list[float]) -> FloatArray:
-    """The least value that each share of the weight does not exceed. NaN is left out."""
-    known = np.flatnonzero(~np.isnan(values))
-    if not known.size:
+def quantiles(
+    values: FloatArray, weights: FloatArray, shares: list[float], interpolate: bool = False
+) -> FloatArray:
+    """The least value that each share of the weight does not exceed. NaN is left out.
+
+    With `interpolate`, what pandas gives among as many copies of each value as its weight.
+    """
+    known = ~np.isnan(values)
+    if not known.any():
         return np.full(len(shares), np.nan)
-    return np.quantile(values[known], shares, weights=weights[known], method="inverted_cdf")
+    values, weights = values[known], weights[known]
+    if not interpolate:
+        return np.quantile(values, shares, weights=weights, method="inverted_cdf")
+    order = np.argsort(values)
+    ends = np.cumsum(weights[order] / min(weights.min(), 1))
+    whole, part = np.divmod(np.multiply(shares, ends[-1] - 1), 1)
+    low, high = values[order][np.searchsorted(ends[:-1], [whole, whole + 1], "right")]
+    return low + (high - low) * part
 
 
 def ranked_parts(values: FloatArray, weights: FloatArray, count: int) -> np.ndarray:

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from ...environment.core.arrays import BoolArray, FloatArray
+from ...environment.core.weights import quantiles
 from .chance import last_period
-from .weighting import cost_of, percentile, weights_of
+from .weighting import cost_of, weights_of
 
 UNCHANGED = 0.005
 """A cost that moves by less than this, half a cent, makes neither a winner nor a loser."""
@@ -44,6 +45,7 @@ def _impact(after: pd.DataFrame, cost_before: pd.Series) -> Iterator[dict[str, A
     weighted = {name: np.nan_to_num(weights * each.to_numpy()) for name, each in amounts.items()}
     for by, part, among in _parts(after["group"], demand_kwh, weights):
         own, changes = weights[among], change[among]
+        low, high = quantiles(changes, own, [0.1, 0.9], interpolate=True).tolist()
         yield {
             "by": by,
             "part": part,
@@ -53,8 +55,8 @@ def _impact(after: pd.DataFrame, cost_before: pd.Series) -> Iterator[dict[str, A
             "losers": own[changes > UNCHANGED].sum(),
             "mean_cost_before": _mean(before[among], own),
             "mean_change": _mean(changes, own),
-            "change_10th_percentile": percentile(changes, own, 0.1),
-            "change_90th_percentile": percentile(changes, own, 0.9),
+            "change_10th_percentile": low,
+            "change_90th_percentile": high,
         } | {
             f"share_of_{name}": each[among].sum() / whole if (whole := each.sum()) else 0.0
             for name, each in weighted.items()

@@ -1,9 +1,8 @@
-"""Totals, means and percentiles over rows of `customers.csv`, each counted by its weight."""
+"""Totals and means over rows of `customers.csv`, each counted by its weight."""
 
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from ...environment.demand.attributes import WEIGHT
@@ -28,19 +27,6 @@ def means(customers: pd.DataFrame, by: Any, columns: Sequence[str], **how: Any) 
     known = customers.assign(**{name: customers[name].notna() for name in columns})
     sums, counts = (totals(rows, by, columns, **how) for rows in (customers, known))
     return (sums / counts).assign(customers=sums["customers"])
-
-
-def percentile(values: np.ndarray, weights: np.ndarray, share: float) -> float:
-    """As pandas interpolates it among as many copies of each value as its weight."""
-    known = ~np.isnan(values)
-    if not known.any():
-        return np.nan
-    order = np.argsort(values[known])
-    ranked, copies = values[known][order], weights[known][order]
-    ends = np.cumsum(copies / min(copies.min(), 1))
-    whole, part = divmod(share * (ends[-1] - 1), 1)
-    low, high = ranked[np.searchsorted(ends[:-1], [whole, whole + 1], "right")]
-    return float(low + (high - low) * part)
 
 
 def cost_of(customers: pd.DataFrame) -> pd.Series:

@@ -20,8 +20,7 @@ from ..environment.core.calendar import Calendar
 from ..environment.core.errors import InputError
 from ..environment.files import Meters, ReadOptions, read_meters
 from ..environment.files.meters import customer_row
-from ..environment.files.profiles import read_own_pv, read_system_load
-from ..environment.files.submeters import read_submeter
+from ..environment.files.profiles import read_own_pv, read_submeter, read_system_load
 from ..environment.files.values.options import GUESS_ALL, or_else
 from ..markets.billing.bills import bill
 from ..markets.billing.contracts import (

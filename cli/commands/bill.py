@@ -60,8 +60,7 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Itemise the bills of a meter file. With several tariffs, rank them."""
-    from ...environment.files.profiles import read_system_load
-    from ...environment.files.submeters import read_submeter
+    from ...environment.files.profiles import read_submeter, read_system_load
     from ...markets.billing.bills import bill
     from ...markets.billing.signals import Signals
 

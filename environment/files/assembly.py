@@ -19,7 +19,8 @@ from .formats.opening import read_channels, stem
 from .values import limits
 from .values.channels import Channel, Findings, Quantity, Times
 from .values.dates import DAY, HOUR, spell
-from .values.options import ReadOptions, Unit, remedy
+from .values.options import POWERS, ReadOptions, Unit
+from .values.remedies import remedy
 from .values.zones import offsets_at
 
 KILO: dict[Unit, float] = {"Wh": 1e-3, "kWh": 1, "MWh": 1e3, "W": 1e-3, "kW": 1, "MW": 1e3}
@@ -125,12 +126,12 @@ class Reading:
                 if verdict is None and not is_proven:
                     raise may_count_up(channel)
                 # A register may hardly move, as exports in winter, beside one that does.
-                is_power = channel.unit in ("W", "kW", "MW")
+                is_power = channel.unit in POWERS
                 channel.cumulative = verdict is not False or (rises and not is_power)
         if labels := [channel.label for channel in channels if channel.cumulative]:
             self.findings.notes.append(
                 f"Read as registers that count up: {in_quotes(labels)}. "
-                "If not, pass --per-interval (in a scenario, `cumulative`)."
+                f"If not, pass {remedy('cumulative', False)}."
             )
 
     def _in_order(self, channel: Channel) -> tuple[FloatArray, float]:
@@ -226,7 +227,7 @@ class Reading:
             )
             values = values.copy()
             values[placing.halved] /= 1 if is_price else 2
-        is_power = not is_price and channel.unit in ("W", "kW", "MW")
+        is_power = not is_price and channel.unit in POWERS
         series = on_grid(channel, values, placing, self.grid, is_price or is_power, findings)
         series *= scale * (self.grid.step / HOUR if is_power else 1)
         return series

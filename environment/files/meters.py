@@ -15,7 +15,8 @@ from .clocks.alignment import Alignment, on_local_clock
 from .clocks.gaps import Filler, Gap, is_blank_when_idle, nights
 from .plausibility import doubt_meters
 from .values.channels import Channel
-from .values.options import GUESS_ALL, ReadOptions, remedy
+from .values.options import GUESS_ALL, ReadOptions
+from .values.remedies import remedy
 
 FLOWS = ("import", "export", "generation")
 _MOST_REGISTERS = 4
@@ -164,6 +165,7 @@ def _flows(
 ) -> dict[str, FloatArray]:
     """One customer's imports, exports and generation: complete, and none of them negative."""
     options, findings = reading.options, reading.findings
+    known_gaps = len(filler.gaps)
     net = [channel for channel in channels if channel.flow == "net"]
     is_beside = len({_direction(c) for c in channels if c not in net} - {"generation"})
     if net and is_beside:
@@ -209,6 +211,10 @@ def _flows(
         flows["export"] = flows.pop("generation")
         for channel in channels:
             channel.flow = "export" if channel.flow == "generation" else channel.flow
+        filler.gaps[known_gaps:] = [
+            replace(gap, flow="export") if gap.flow == "generation" else gap
+            for gap in filler.gaps[known_gaps:]
+        ]
     if "generation" in flows and (count := np.count_nonzero(flows["generation"] < 0)):
         findings.tally("Negative generation (standby), counted as zero: {} intervals.", count)
         flows["generation"] = np.maximum(flows["generation"], 0)

@@ -11,7 +11,7 @@ from ..core.errors import DOUBT
 from ..core.wording import in_quotes
 from .assembly import Reading
 from .values.dates import HOUR
-from .values.options import remedy
+from .values.remedies import remedy
 from .values.zones import offsets_at, seconds, standard_offset
 
 PER_EURO: dict[str, int] = dict.fromkeys(("EUR", "USD", "GBP", "CHF", "AUD", "CAD", "NZD"), 1)
@@ -109,7 +109,7 @@ def _size(reading: Reading, kwh: FloatArray) -> list[str]:
                 f"The reading at {when:%Y-%m-%d %H:%M} may be faulty: empty it to have it filled."
             )
         elif (np.diff(kwh[row]) >= 0).mean() > 0.9:
-            cause = "It may be a register: pass --cumulative (in a scenario, `cumulative`)."
+            cause = f"It may be a register: pass {remedy('cumulative', True)}."
         else:
             cause = (
                 f"The values may be Wh or W: pass {remedy('unit', 'Wh', 'W')}. "

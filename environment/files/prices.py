@@ -16,7 +16,8 @@ from .clocks.gaps import Filler
 from .plausibility import PER_EURO, doubt_prices
 from .values import vocabulary as words
 from .values.channels import Channel
-from .values.options import GUESS_ALL, ReadOptions, remedy
+from .values.options import GUESS_ALL, ReadOptions
+from .values.remedies import remedy
 
 _MOST_PER_KWH = 2.0
 """In euros or the like. A typical price above this, with no unit given, is in cents or per MWh."""
@@ -79,8 +80,8 @@ def _choose(reading: Reading, flow: str, currency: str | None) -> tuple[str, lis
 
 def _wording(channel: Channel) -> list[str]:
     """The column's name, and then the titles that speak of units or money."""
-    titles = channel.titles[:400]
-    return [channel.label, *(t for t in titles if words.meaning(t).unit or "currency" in t.lower())]
+    titles = (t for t in channel.titles if words.meaning(t).unit or "currency" in t.lower())
+    return [channel.label, *titles]
 
 
 def _currency(channel: Channel) -> str | None:

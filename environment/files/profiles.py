@@ -1,4 +1,4 @@
-"""Series that go with meter readings: PV output and system load, on any calendar."""
+"""Series that go with meter readings: PV output, system load and sub-meters."""
 
 import re
 from datetime import timedelta
@@ -16,7 +16,8 @@ from .clocks.gaps import Filler, nights
 from .meters import Meters, Origin, read_meters
 from .plausibility import doubt_pv
 from .values.channels import Channel, Findings
-from .values.options import GUESS_ALL, ReadOptions, options_given_as, remedy
+from .values.options import GUESS_ALL, ReadOptions
+from .values.remedies import as_assignments, remedy, without_options
 from .values.vocabulary import fold
 
 _MOST_KW_PER_KWP = 1.5
@@ -95,7 +96,7 @@ def _output(reading: Reading) -> tuple[FloatArray, Calendar, list[str]]:
 
 def _stated_kwp(channel: Channel, findings: Findings) -> float:
     """The size of the system in the title rows; 1 if there is none, or the output is per kWp."""
-    found = _SYSTEM_SIZE.search("|".join(channel.titles[:400]))
+    found = _SYSTEM_SIZE.search("|".join(channel.titles))
     if not found or re.search(r"kwp|per kw\b|specific|spezifisch", fold(channel.label)):
         return 1
     unit = found["unit"] or next(iter(re.findall(r"\b[kM]?W(?=p?\b)", found["name"])), "kW")
@@ -112,7 +113,7 @@ def read_own_pv(
     path: Path, meters: Meters, row: int, options: ReadOptions, notes: list[str]
 ) -> FloatArray:
     """One customer's PV output as `[1, intervals]`: the file's only series, or that of its name."""
-    with options_given_as("--pv-read {key}={values}", notes):
+    with as_assignments(notes, "--pv-read"):
         names, kwh = read_pv(path, meters.calendar, options, notes, meters.origin)
     if len(names) == 1:
         return kwh
@@ -126,12 +127,18 @@ def read_own_pv(
 
 def read_system_load(path: Path, calendar: Calendar, notes: list[str]) -> FloatArray:
     """The sum of a meter file's imports in kW, as `[intervals]`. Adds to `notes`."""
-    meters = read_meters(path, ReadOptions(timezone=calendar.timezone)).on(calendar)
+    with without_options(notes):
+        meters = read_meters(path, ReadOptions(timezone=calendar.timezone)).on(calendar)
+        said = [note for note in meters.notes if not note.startswith(DOUBT)]  # it is no home
+        notes += [note if note.startswith(str(path)) else f"{path}: {note}" for note in said]
     if meters.import_kwh is None:
         raise InputError(f"{path}: there is no load here. Give columns time and import_kwh.")
-    said = [note for note in meters.notes if not note.startswith(DOUBT)]  # it is no home
-    notes += [note if note.startswith(str(path)) else f"{path}: {note}" for note in said]
     return meters.import_kwh.sum(axis=0) / calendar.step_hours
+
+
+def read_submeter(path: Path, calendar: Calendar, notes: list[str]) -> FloatArray:
+    """The kWh of all the meters in a file together, as `[1, intervals]`. Adds to `notes`."""
+    return read_system_load(path, calendar, notes)[None] * calendar.step_hours
 
 
 def _same_span(one: Calendar, other: Calendar | None) -> bool:

@@ -1,6 +1,5 @@
 """Charging records, as chargers export them: who plugged in when, until when, and for how much."""
 
-import io
 import re
 from pathlib import Path
 from typing import NamedTuple
@@ -10,16 +9,16 @@ import numpy as np
 from ..core.arrays import BoolArray, FloatArray
 from ..core.calendar import Calendar
 from ..core.errors import InputError
-from ..core.text import decode, detect_encoding, read_bytes
-from .clocks.alignment import YEAR_DAYS
-from .tables.delimited import read_delimited
+from ..core.text import read_bytes
+from ..core.wording import in_quotes
+from .clocks.alignment import days_apart
+from .formats.small_tables import read_small_table
 from .tables.table import Table
-from .tables.workbooks import read_parquet, read_workbook
 from .values import limits
 from .values.cells import Column, decimal_mark, grouped_example
-from .values.dates import read_moments, spell
+from .values.dates import DAY, HOUR, read_moments, spell
 from .values.options import ReadOptions
-from .values.vocabulary import fold, known_words
+from .values.vocabulary import fold
 from .values.zones import candidates, offsets_at
 
 IDLE_DAYS = 14
@@ -37,6 +36,9 @@ _CAR = (
     r"charge(r| ?point)|station",
 )
 _NO_ENERGY = r"price|cost|preis|tarif|\bper\b|meter|start|end\b|stop"
+_NO_STAYS = (
+    'found no stays. Give rows of car, arrive, leave and kwh, with times as in "2024-03-01 17:30".'
+)
 
 
 class Records(NamedTuple):
@@ -51,9 +53,9 @@ def read_stays(
     path: Path, calendar: Calendar, options: ReadOptions, notes: list[str]
 ) -> dict[str, Records]:
     """Each car's stays, laid on the calendar by weekday and local time. Adds to `notes`."""
-    table = _table(path, options)
+    table = read_small_table(path, read_bytes(path, limits.DOCUMENT_BYTES), options, _NO_STAYS)
     if not table.rows:
-        raise InputError(f"{path}: there are no stays. Give rows of car, arrive, leave and kwh.")
+        raise InputError(f"{path}: {_NO_STAYS}")
     said: list[str] = []
     arrive, leave = _times(table, calendar.timezone, options, said)
     is_stay = ~np.isnan(arrive)
@@ -64,8 +66,8 @@ def read_stays(
         raise InputError(f"{table.place(row)}: the stay names no car. Name it, or remove the row.")
     for row in np.flatnonzero(leave < arrive)[:1].tolist():
         raise InputError(
-            f"{table.place(row)}: the stay ends at {spell(leave[row] * 3600)}, before it starts at "
-            f"{spell(arrive[row] * 3600)}. Correct it, or remove the row."
+            f"{table.place(row)}: the stay ends at {spell(leave[row] * HOUR)}, before it starts at "
+            f"{spell(arrive[row] * HOUR)}. Correct it, or remove the row."
         )
     order = np.lexsort((leave, arrive, cars))
     order = order[is_stay[order]]
@@ -73,8 +75,8 @@ def read_stays(
     for at in np.flatnonzero(overlaps)[:1]:
         before, row = order[at : at + 2].tolist()
         raise InputError(
-            f'{table.place(row)}: "{names[cars[row]]}" arrives at {spell(arrive[row] * 3600)}, but '
-            f"stays until {spell(leave[before] * 3600)} by {table.place(before)}. Stays that "
+            f'{table.place(row)}: "{names[cars[row]]}" arrives at {spell(arrive[row] * HOUR)}, but '
+            f"stays until {spell(leave[before] * HOUR)} by {table.place(before)}. Stays that "
             f"overlap: {overlaps.sum():,}. Correct them, or give each car a name of its own."
         )
     moves = _moves(arrive[is_stay] // 24, calendar, str(path), said)
@@ -84,25 +86,13 @@ def read_stays(
     return dict(sorted(found.items()))
 
 
-def _table(path: Path, options: ReadOptions) -> Table:
-    data, source = read_bytes(path, limits.DOCUMENT_BYTES), str(path)
-    if data.startswith(b"PAR1"):
-        return read_parquet(path)
-    if data.startswith(b"PK\x03\x04"):
-        return read_workbook(path, options)
-    if data.startswith((b"\x1f\x8b", b"\xd0\xcf\x11\xe0")):
-        raise InputError(f"{path}: this is packed, or an old workbook. Save it as CSV or xlsx.")
-    text = decode(data, source, options.encoding or detect_encoding(data, source, known_words))
-    return read_delimited(io.StringIO(text, newline=None), source, options)
-
-
 def _named(columns: list[Column], patterns: tuple[str, ...]) -> list[Column]:
     found = ([c for c in columns if re.search(pattern, fold(c.header))] for pattern in patterns)
     return next(filter(None, found), [])
 
 
 def _unclear(table: Table, what: str, usual: str, key: str) -> InputError:
-    headers = ", ".join(f'"{table.label(column)}"' for column in table.columns[:12])
+    headers = in_quotes(map(table.label, table.columns), 12)
     return InputError(
         f'{table.source}: it is not clear which of {headers} holds {what}. Call it "{usual}", or '
         f"name it in `read.{key}`."
@@ -131,7 +121,7 @@ def _times(table: Table, zone: str, options: ReadOptions, notes: list[str]) -> F
     # Many blank cells would pass for a column without dates.
     cells = np.where(is_stay, np.array(cells, object), cells[int(is_stay.argmax())]).tolist()
     moments = read_moments(cells, options.day_first, table.source, notes)
-    wall = moments.day * 86400 + moments.second + np.nan_to_num(moments.days_later) * 86400
+    wall = moments.day * DAY + moments.second + np.nan_to_num(moments.days_later) * DAY
     for at in np.flatnonzero(np.isnan(wall))[:1]:
         raise InputError(
             f'{table.place(at % table.rows)}: "{cells[at]}" is no date with a time. Write it as '
@@ -143,7 +133,7 @@ def _times(table: Table, zone: str, options: ReadOptions, notes: list[str]) -> F
         offset = wall - candidates(wall, written_in)[0]
     instants = wall - np.nan_to_num(offset).astype(np.int64)
     wall = np.where(np.isnan(offset), wall, instants + offsets_at(instants, local))
-    return np.where(is_stay, wall / 3600, np.nan).reshape(2, -1)
+    return np.where(is_stay, wall / HOUR, np.nan).reshape(2, -1)
 
 
 def _energies(table: Table, options: ReadOptions, is_stay: BoolArray) -> FloatArray:
@@ -165,14 +155,13 @@ def _energies(table: Table, options: ReadOptions, is_stay: BoolArray) -> FloatAr
             "Give `read.decimal`."
         )
     values, _ = column.numbers(mark or ".")
-    for row in np.flatnonzero(is_stay & ~((values >= 0) & (values * kwh_per_unit[unit] <= 1e4)))[
-        :1
-    ]:
+    kwh = values * kwh_per_unit[unit]
+    for row in np.flatnonzero(is_stay & ~((kwh >= 0) & (kwh <= 1e4)))[:1]:
         raise InputError(
             f"{table.place(row)}: the stay's energy is missing, negative or over 10,000 kWh. "
             "Correct it, or remove the row."
         )
-    return values * kwh_per_unit[unit]
+    return kwh
 
 
 def _cars(table: Table, options: ReadOptions, notes: list[str]) -> tuple[list[str], np.ndarray]:
@@ -198,13 +187,11 @@ def _moves(
         return None
     start = int(np.clip(wanted[0], first, max(last - 364, first)))
     own = np.arange(start, max(min(last + 1, start + 365), start + 7))
-    apart = wanted[:, None] - own
-    in_year = np.abs((apart + YEAR_DAYS / 2) % YEAR_DAYS - YEAR_DAYS / 2)
-    distance = np.where(apart % 7 == 0, in_year, np.inf)
+    distance = days_apart(wanted, own)
     if distance.min(axis=1).max() > IDLE_DAYS:
         raise InputError(
-            f"{source}: the stays run from {spell(first * 86400)[:10]} to "
-            f"{spell(last * 86400)[:10]}, but {calendar.dates[0]} to {calendar.dates[-1]} are "
+            f"{source}: the stays run from {spell(first * DAY)[:10]} to "
+            f"{spell(last * DAY)[:10]}, but {calendar.dates[0]} to {calendar.dates[-1]} are "
             "needed, or the same weeks of another year. Give records that cover them."
         )
     notes.append("Each day takes the stays of the nearest day in the year with the same weekday.")

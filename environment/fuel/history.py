@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import io
 import re
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,8 +13,10 @@ from pydantic import PositiveFloat
 from ..core.arrays import FloatArray
 from ..core.errors import InputError
 from ..core.settings import InputPath, Settings
-from ..core.text import decode, read_bytes
+from ..core.text import read_bytes
+from ..core.wording import in_quotes
 from ..files import ReadOptions
+from ..files.values.remedies import as_scenario_keys
 
 if TYPE_CHECKING:
     from ..files.tables.table import Table
@@ -94,28 +95,13 @@ def _history(settings: str, content: bytes) -> PriceHistory:
 
 
 def _table(source: HistoryFile, content: bytes) -> Table:
-    from ..files.tables.delimited import read_delimited
-    from ..files.tables.table import no_readings
-    from ..files.tables.workbooks import read_workbook
+    from ..files.formats.small_tables import read_small_table
 
-    name = str(source.file)
-    if content.startswith(b"PK\x03\x04"):
-        return read_workbook(source.file, source.read)
-    text = re.sub(r"\r\n?", "\n", decode(content, name, source.read.encoding))
-    try:
-        table = read_delimited(io.StringIO(_MONTH_CELL.sub(_first_day, text)), name, source.read)
-    except InputError as error:
-        if error.problems != no_readings(name).problems:
-            raise
-        raise InputError(
-            f'{name}: found no rows with a month and a price. Write them as in "2017-03,51.59".'
-        ) from None
-    for row in table.overlong[:1]:
-        raise InputError(
-            f"{table.place(row)}: more numbers than columns. If the comma is the decimal mark, "
-            "put the prices in quotes or separate the columns by semicolons."
+    no_rows = 'found no rows with a month and a price. Write them as in "2017-03,51.59".'
+    with as_scenario_keys([]):
+        return read_small_table(
+            source.file, content, source.read, no_rows, partial(_MONTH_CELL.sub, _first_day)
         )
-    return table
 
 
 def _first_day(cell: re.Match[str]) -> str:
@@ -168,7 +154,7 @@ def _price_column(table: Table, dates: Column, options: ReadOptions) -> Column:
         return numeric[0]
     if not numeric:
         raise InputError(f"{table.source}: no column holds prices. Write them as plain numbers.")
-    names = ", ".join(f'"{table.label(each)}"' for each in numeric[:8])
+    names = in_quotes(map(table.label, numeric), 8)
     raise InputError(f'{table.source}: {names} all hold numbers. Name one in "read.columns".')
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from math import acos, inf, tan
 
 from ..core.errors import InputError
+from ..core.wording import in_quotes
 from .equipment import CABLES, Cable
 from .feeder import Branch, Feeder, line_rating_kva, transformer_impedance_ohm
 from .settings import FeederSettings, LineSettings, TransformerSettings
@@ -152,8 +153,7 @@ def _supply(branches: Sequence[Branch], origin: str) -> str:
         return unfed[0]
     cause = "a branch leads to every bus"
     if unfed:
-        names = ", ".join(f'"{bus}"' for bus in unfed[:8])
-        cause = f"nothing leads to any of {names}, so one may be on an island"
+        cause = f"nothing leads to any of {in_quotes(unfed, 8)}, so one may be on an island"
     raise InputError(
         f"{origin}: the supply point is not clear: {cause}. "
         'Name it with "supply", or write each line from the supply outwards.'

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 from ...environment.core.arrays import FloatArray
 from ...environment.core.calendar import Calendar
 from ...environment.files import ReadOptions
-from ...environment.files.values.options import options_given_as, or_else
+from ...environment.files.values.options import or_else
+from ...environment.files.values.remedies import as_scenario_keys
 from ..tariffs.charges import EnergyPrices
 from ..tariffs.export import Account, Export
 from ..tariffs.tariff import Tariff
@@ -47,7 +48,7 @@ def _read(
 
     notes: list[str] = []
     options = or_else(options, timezone=calendar.timezone)
-    with options_given_as("`read: {{{key}: {values}}}` beside `series`", notes):
+    with as_scenario_keys(notes, beside="series"):
         flow = "export" if is_export else "import"
         prices = read_prices(path, calendar, options, notes, flow=flow, currency=currency)
     return Series(prices, tuple(notes))

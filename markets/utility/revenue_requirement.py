@@ -164,14 +164,16 @@ def load_curve(load: SystemLoad, notes: list[str] | None = None) -> FloatArray:
 
 def _measured_load(load: SystemLoad, notes: list[str]) -> FloatArray:
     from ...environment.files import read_meters
+    from ...environment.files.values.remedies import as_scenario_keys
 
     assert load.file is not None
-    meters = read_meters(load.file, load.read)
+    with as_scenario_keys(notes):
+        meters = read_meters(load.file, load.read)
+        notes += [f"{load.file}: {note}" for note in meters.notes if not note.startswith(DOUBT)]
     if meters.import_kwh is None or not meters.import_kwh.any():
         raise InputError(f"{load.file} holds no load. Check its columns.")
     if meters.calendar.years < 0.99:
         raise InputError(f"{load.file} covers {meters.calendar.days:.0f} days. Give a whole year.")
-    notes += [f"{load.file}: {note}" for note in meters.notes if not note.startswith(DOUBT)]
     return meters.import_kwh.sum(axis=0) / meters.calendar.step_hours / 1000
 
 

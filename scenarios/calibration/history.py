@@ -1,6 +1,5 @@
 """A history of purchases, a row a year, from a CSV file or a workbook."""
 
-import io
 import re
 from dataclasses import dataclass
 from itertools import product
@@ -10,11 +9,10 @@ import numpy as np
 
 from ...environment.core.arrays import BoolArray, FloatArray, IntArray
 from ...environment.core.errors import InputError, suggest
-from ...environment.core.text import decode, read_bytes
+from ...environment.core.text import read_bytes
 from ...environment.files import ReadOptions
-from ...environment.files.tables.delimited import read_delimited
-from ...environment.files.tables.table import Table, no_readings
-from ...environment.files.tables.workbooks import read_workbook
+from ...environment.files.formats.small_tables import read_small_table
+from ...environment.files.tables.table import Table
 from ...environment.files.values.cells import Column, decimal_mark, grouped_example
 from ...environment.files.values.vocabulary import fold
 
@@ -76,7 +74,8 @@ class History:
 
 
 def read_history(path: Path, options: ReadOptions, home: Home) -> History:
-    rows = _Rows(_table(path, options), options)
+    no_rows = f"found no rows with a year and a number. {EXAMPLE}"
+    rows = _Rows(read_small_table(path, read_bytes(path, MOST_BYTES), options, no_rows), options)
     counts, notes = rows.numbers("new_systems", may_be_empty=True), rows.notes
     rows.refuse(counts % 1 > 0, "new_systems is not a whole number. Give a count of systems.")
     is_counted = ~np.isnan(counts)
@@ -140,25 +139,6 @@ def _worked_out(rows: "_Rows", home: Home) -> FloatArray:
     earnings = kwh * per_kwh - optional("upkeep_per_kwp_year")
     rows.refuse(earnings <= 0, "at these prices PV earns nothing, so it has no payback.")
     return (rows.numbers("price_per_kwp") - optional("subsidy_per_kwp")) / earnings
-
-
-def _table(path: Path, options: ReadOptions) -> Table:
-    name, content = str(path), read_bytes(path, MOST_BYTES)
-    try:
-        if content.startswith(b"PK\x03\x04"):
-            return read_workbook(path, options)
-        text = re.sub(r"\r\n?", "\n", decode(content, name, options.encoding))
-        table = read_delimited(io.StringIO(text), name, options)
-    except InputError as error:
-        if error.problems != no_readings(name).problems:
-            raise
-        raise InputError(f"{name}: found no rows with a year and a number. {EXAMPLE}") from None
-    for row in table.overlong[:1]:
-        raise InputError(
-            f"{table.place(row)}: more numbers than columns. Put numbers that hold a comma in "
-            "quotes, or separate the columns by semicolons."
-        )
-    return table
 
 
 class _Rows:

@@ -16,6 +16,7 @@ from ...environment.core.text import unreadable
 from ...environment.core.wording import in_quotes
 from ...environment.demand.attributes import PV_KWP, read_attributes
 from ...environment.files import ReadOptions
+from ...environment.files.values.remedies import SCENARIO_KEY
 from ...markets.tariffs.tariff import Tariff, load_tariff
 from ..workers.hiring import hire
 from ..workers.inputs import Input, digest, paths_in
@@ -26,7 +27,7 @@ from .result import Impact
 from .scaling import FIRST_SCALES, Scaled, same_revenue
 from .scanning import pieces, text
 from .scanning.cells import clock_of
-from .tables import SCENARIO_KEY, Findings, collate, weights_of
+from .tables import Findings, collate, weights_of
 
 MOST_PASSES = 12
 

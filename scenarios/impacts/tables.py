@@ -1,6 +1,5 @@
 """From a row for each meter to the tables and the summary of a study."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from importlib.metadata import version
@@ -17,6 +16,7 @@ from ...environment.core.wording import counted, in_quotes
 from ...environment.demand.attributes import WEIGHT
 from ...environment.files.meters import FLOWS
 from ...environment.files.plausibility import doubt_clock
+from ...environment.files.values.remedies import SCENARIO_KEY
 from .billing import TRAITS
 from .folder import FORMAT, KIND
 from .result import Impact
@@ -26,8 +26,6 @@ from .splits import ALL, MOST_CLASSES, Sample, groups, worst_hit
 MOST_NOTES, MOST_NAMED = 30, 20
 OUTSIZE = 200
 """A meter that uses so many times the median may be in Wh."""
-SCENARIO_KEY = re.compile(r" \(in a scenario, `\w+`\)")
-"""The part of a reader's remedy that is of no use here."""
 
 
 @dataclass(frozen=True)

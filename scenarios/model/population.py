@@ -25,7 +25,7 @@ from ...environment.demand.daily import every_day
 from ...environment.demand.generated import DemandRows
 from ...environment.files import read_meters
 from ...environment.files.meters import Origin
-from ...environment.files.values.options import options_given_as
+from ...environment.files.values.remedies import as_scenario_keys
 from ...environment.grid import Feeder, build_feeder
 from ...environment.weather.years import Weather, is_southern, load_weather
 from ..results.groups import TAKEN_NAMES
@@ -35,7 +35,6 @@ from ..schema.scenario import Scenario
 
 PROFILES_MB = 1500
 """Generated profiles up to this size are held. Larger ones are made again as they are read."""
-_READ_KEY = "`read: {{{key}: {values}}}` beside `file`"  # `run` has none of the reader's flags
 
 type Weathers = Callable[[str], Weather]
 """Gives the weather of a bundled name or a file."""
@@ -146,7 +145,7 @@ def _profiles(scenario: Scenario, name: str, weathers: Weathers) -> tuple[Profil
     names = [name] if count == 1 else [f"{name}-{number}" for number in range(1, count + 1)]
     columns = owners = [f"{name}/{row}" for row in range(count)]
     if group.demand.file:
-        with options_given_as(_READ_KEY, notes):
+        with as_scenario_keys(notes):
             columns, demand_kwh, export_kwh, origin = _measured(group, calendar, notes)
         names = _numbered(columns if len(set(columns)) > 1 else [name] * len(columns))
         owners = [f"{name}/{row}" for row in range(len(names))]
@@ -176,8 +175,9 @@ def _profiles(scenario: Scenario, name: str, weathers: Weathers) -> tuple[Profil
     devices = {key: group.devices[key] for key in _profiled(group)}
     appliances = {key: each for key, each in devices.items() if isinstance(each, Appliance)}
     devices = {key: each for key, each in devices.items() if key not in appliances}
-    with options_given_as(_READ_KEY, notes):
+    with as_scenario_keys(notes):
         of_devices = {key: device.profile(premises) for key, device in devices.items()}
+        loads = {key: each.loads(premises) for key, each in appliances.items()}
     profiles = Profiles(
         period.simulated(),
         tuple(names),
@@ -186,7 +186,7 @@ def _profiles(scenario: Scenario, name: str, weathers: Weathers) -> tuple[Profil
         tuple(key for key, device in devices.items() if device.is_load),
         None if export_kwh is None else np.asarray(sampled(export_kwh)),
         tuple(columns) if group.demand.file else (),
-        {key: each.loads(premises) for key, each in appliances.items()},
+        loads,
     )
     return profiles, notes
 

@@ -16,6 +16,7 @@ from ...environment.core.errors import InputError, Problems
 from ...environment.core.streams import stream
 from ...environment.demand.load_shapes import share_of_year
 from ...environment.files import read_meters
+from ...environment.files.values.remedies import as_scenario_keys
 from ...environment.fuel.history import MONTH
 from ...environment.fuel.market import FuelModel
 from ...environment.fuel.prices import PERCENTILES, percentile_curves
@@ -260,8 +261,11 @@ def _shape_of(world: World, level: VoltageLevel) -> FloatArray:
         )
         kwh = share_of_year(level.shape, world.calendar)
         return kwh / kwh.sum()
-    meters = read_meters(level.file, level.read).on(world.calendar)
-    world.notes |= dict.fromkeys(meters.notes)
+    notes: list[str] = []
+    with as_scenario_keys(notes):
+        meters = read_meters(level.file, level.read).on(world.calendar)
+        notes += meters.notes
+    world.notes |= dict.fromkeys(notes)
     if meters.import_kwh is None or not meters.import_kwh.any():
         raise InputError(f"{level.file} holds no load. Check its columns.")
     return meters.import_kwh.sum(axis=0) / meters.import_kwh.sum()

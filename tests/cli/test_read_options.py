@@ -46,3 +46,29 @@ def test_check_and_run_pass_on_notes_and_doubts(cli, files, tmp_path):
     )
     assert "spot.csv: Missing intervals: 1" in cli("check", "study.yaml").stdout
     assert "Warning: Implausible" in cli("run", "study.yaml").stderr
+
+
+@pytest.mark.parametrize(
+    "part",
+    [
+        "customers: {homes: {demand: {file: odd.csv}}}",
+        "customers: {homes: {pv: {capacity_kwp: 1, file: odd.csv}}}",
+        "customers: {homes: {heat_pump: {file: odd.csv}}}",
+        "customers: {homes: {car: {file: odd.csv}}}",
+    ],
+)
+def test_a_file_in_a_scenario_is_offered_keys_and_no_flags(cli, files, tmp_path, part):
+    files("{columns: Nord}")
+    stamps = "03/04/2024 10:00", "03/04/2024 11:00"
+    header, row = ("arrive,leave", f",{stamps[1]}") if "car" in part else ("time", "")
+    (tmp_path / "odd.csv").write_text(f"{header},kwh\n{stamps[0]}{row},1\n{stamps[1]}{row},1\n")
+    (tmp_path / "study.yaml").write_text(
+        f"format: 1\ncalendar: {{start: 2024-05-13, days: 3}}\ntariff: tariff.yaml\n{part}"
+    )
+    assert "Pass `read: {day_first: true or false}` beside" in cli("check", "study.yaml").stderr
+
+
+def test_a_file_that_takes_no_options_is_offered_none(cli, files, tmp_path):
+    (tmp_path / "load.csv").write_text("time,load\n2024-05-13 00:00,1\n2024-05-13 00:15,2\n")
+    error = cli(*files("{columns: Nord}"), "--system-load", "load.csv").stderr
+    assert "states no unit" in error and "takes no options" in error and "--unit" not in error

@@ -10,7 +10,7 @@ from ...core.errors import InputError
 from ..values.dates import DAY
 from ..values.zones import candidates, offsets_at, seconds, standard_offset, year_of
 
-YEAR_DAYS = 365.2425
+_YEAR_DAYS = 365.2425
 _FURTHEST_DAYS = 7.5
 """How far in the seasons a day may lie from the one that it stands in for."""
 
@@ -111,6 +111,13 @@ class Alignment:
         return self.rates(kwh) * (self.target.step_minutes / self.source.step_minutes)
 
 
+def days_apart(days: IntArray, others: IntArray) -> FloatArray:
+    """`[days, others]`: how far apart in the seasons. Infinite if their weekdays differ."""
+    apart = days[:, None] - others
+    in_year = np.abs((apart + _YEAR_DAYS / 2) % _YEAR_DAYS - _YEAR_DAYS / 2)
+    return np.where(apart % 7 == 0, in_year, np.inf)
+
+
 def _stand_ins(days: IntArray, source: Calendar, target: Calendar, name: str) -> IntArray:
     """For each day, the whole day of the source with its weekday that is nearest in the year."""
     dates = source.dates.astype(np.int64)
@@ -119,9 +126,7 @@ def _stand_ins(days: IntArray, source: Calendar, target: Calendar, name: str) ->
     if len(whole) > 366:  # one year of several, so that neighbouring days stay neighbours
         first = int(np.clip(days[0] - whole[0], 0, len(whole) - 365))
         whole = whole[first : first + 365]
-    apart = days[:, None] - whole
-    in_year = np.abs((apart + YEAR_DAYS / 2) % YEAR_DAYS - YEAR_DAYS / 2)
-    distance = np.where(apart % 7 == 0, in_year, np.inf)
+    distance = days_apart(days, whole)
     is_short = source.days < min(target.days, 365) - 0.1
     if is_short or distance.min(axis=1, initial=np.inf).max() > _FURTHEST_DAYS:
         raise InputError(

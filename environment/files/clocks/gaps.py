@@ -8,7 +8,8 @@ import pandas as pd
 from ...core.arrays import BoolArray, FloatArray
 from ...core.calendar import MINUTES_A_DAY, Calendar
 from ...core.errors import InputError
-from ..values.options import ReadOptions, remedy
+from ..values.options import ReadOptions
+from ..values.remedies import remedy
 
 MOST_MISSING = 0.1
 """The share of a series that is filled without being asked."""

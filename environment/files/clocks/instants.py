@@ -10,9 +10,12 @@ from ...core.arrays import BoolArray, IntArray
 from ...core.errors import InputError
 from ..values.cells import Codes
 from ..values.channels import Channel, Findings, Stamps, Times
-from ..values.dates import ASK_ZONE, DAY, HOUR, spell
-from ..values.options import ReadOptions, remedy
+from ..values.dates import DAY, HOUR, spell
+from ..values.options import ReadOptions
+from ..values.remedies import remedy
 from ..values.zones import candidates, offsets_at, standard_offset, year_of, zone_fitting
+
+_ASK_ZONE = f"Pass {remedy('timezone', 'ZONE')}, such as Europe/Brussels."
 
 
 @dataclass(frozen=True)
@@ -73,15 +76,15 @@ def choose_clock(
     zone = zone or fallback
     if zone is None:
         raise InputError(
-            f"{changes[0][1]}, as when clocks change, but the file names no zone. {ASK_ZONE} "
-            "If it is only a gap, pass --timezone UTC --gaps fill."
+            f"{changes[0][1]}, as when clocks change, but the file names no zone. {_ASK_ZONE} "
+            f"If it is only a gap, pass {remedy('timezone', 'UTC')} and {remedy('gaps', 'fill')}."
         )
     if any(np.ptp(offsets_at(np.array([at - DAY, at + DAY]), named or zone)) for at, _ in changes):
         return Clock(zone)
     if changes and options.gaps is None:
         raise InputError(
             f"{changes[0][1]}, as when clocks change, but in {named or zone} they did not change "
-            f"then. {ASK_ZONE} If it is only a gap, pass {remedy('gaps', 'fill')}."
+            f"then. {_ASK_ZONE} If it is only a gap, pass {remedy('gaps', 'fill')}."
         )
     padding = {times.stamps: _padding(times, named or zone) for times in naive}
     for channel in channels:

@@ -10,7 +10,8 @@ from ...core.calendar import STEPS_MINUTES
 from ...core.errors import InputError
 from ..values.channels import Channel, Findings, Times
 from ..values.dates import DAY, HOUR
-from ..values.options import ReadOptions, remedy
+from ..values.options import ReadOptions
+from ..values.remedies import remedy
 from .instants import Clock, instants, marks_end, usual_step
 
 STEPS = tuple(60 * minutes for minutes in STEPS_MINUTES)
@@ -120,17 +121,10 @@ def _lengths(at: IntArray, stated: FloatArray, step: int, ends: bool) -> IntArra
     length = np.full(len(at), step)
     distances = np.diff(at)
     edges = np.flatnonzero(np.diff(distances, prepend=-1, append=-1))
-    runs = [
-        (first, last)
-        for first, last in zip(
-            edges[:-1][np.diff(edges) >= _STEADY_RUN],
-            edges[1:][np.diff(edges) >= _STEADY_RUN],
-            strict=True,
-        )
-        if distances[first] in (60, *STEPS) or distances[first] == step
-    ]
+    firsts = edges[:-1][np.diff(edges) >= _STEADY_RUN]
+    runs = [first for first in firsts if distances[first] in (60, *STEPS, step)]
     # A run's step holds until the next run begins, so gaps inside it stay gaps.
-    for index, (first, _) in enumerate(runs):
+    for index, first in enumerate(runs):
         length[first + ends if index else 0 :] = distances[first]
     room = np.concatenate([[DAY], distances] if ends else [distances, [DAY]])
     length = np.where(
@@ -179,8 +173,8 @@ def ordered(channel: Channel, placing: Placing, findings: Findings) -> FloatArra
                 f"{channel.place(row)}: {when} comes twice, with {once[times[clashes[0]]]:g} and "
                 f"{values[row]:g}. Remove one. If the rows are of different customers, pass "
                 f"{remedy('customer_column', 'NAME')}; if of different kinds, name them with "
-                f"--column and --export-column; if clocks changed, pass "
-                f"{remedy('timezone', 'ZONE')}."
+                f"{remedy('columns', 'NAME')} and {remedy('export_columns', 'NAME')}; if clocks "
+                f"changed, pass {remedy('timezone', 'ZONE')}."
             )
         findings.duplicates += len(rows)
     return once

@@ -7,7 +7,8 @@ from ...core.errors import InputError
 from ..values import vocabulary as words
 from ..values.channels import Channel, Findings
 from ..values.dates import HOUR
-from ..values.options import remedy
+from ..values.options import POWERS
+from ..values.remedies import remedy
 from .gaps import MOST_MISSING
 from .intervals import Grid
 
@@ -36,7 +37,7 @@ def counts_up(channel: Channel, values: FloatArray, hours: float) -> bool | None
 
     None if they may be either.
     """
-    if channel.unit in ("W", "kW", "MW"):
+    if channel.unit in POWERS:
         return False
     changes = np.diff(values)
     if np.isnan(changes).any():
@@ -68,7 +69,7 @@ def counts_up(channel: Channel, values: FloatArray, hours: float) -> bool | None
 def may_count_up(channel: Channel) -> InputError:
     return InputError(
         f'{channel.source}: "{channel.label}" nearly always rises, so it may be a register '
-        "that counts up. Pass --cumulative or --per-interval (in a scenario, `cumulative`)."
+        f"that counts up. Pass {remedy('cumulative', True, False)}."
     )
 
 

@@ -19,6 +19,7 @@ from ..tables.workbooks import read_parquet, read_workbook
 from ..values import limits
 from ..values.channels import Channel, Findings, NotElectricityError, Quantity
 from ..values.options import ReadOptions
+from ..values.remedies import remedy
 from ..values.vocabulary import known_words, names_fuel
 from . import folders, partitions
 from .nem12 import Nem12, is_nem12
@@ -134,7 +135,8 @@ class _Opener:
             raise unreadable(Path(name), error) from None
         except UnicodeError:
             raise InputError(
-                f"{name}: not {self.options.encoding or 'valid'} text. Name another encoding."
+                f"{name}: not {self.options.encoding or 'valid'} text. "
+                f"Pass {remedy('encoding', 'NAME')}."
             ) from None
 
     def _add_archive(self, path: Path, names: list[str]) -> None:

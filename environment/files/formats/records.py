@@ -10,8 +10,6 @@ from ..tables.workbooks import cell_text
 from ..values import limits
 from ..values.cells import Column
 
-_MOST_TITLES = 400
-
 
 def read_json(text: str, source: str) -> Table:
     """Records may be objects, rows, lines, or lists of one length. Other values are the titles."""
@@ -41,7 +39,7 @@ def read_json(text: str, source: str) -> Table:
         f"{path[-1]}: {value}" for path, value in leaves.items() if path and path not in lists
     ]
     columns = [Column(key if isinstance(key, str) else "") for key in keys]
-    table = Table(source, columns, [title[:200] for title in titles[:_MOST_TITLES]])
+    table = Table(source, columns, [title[:200] for title in titles[: limits.TITLES]])
     table.add_rows([[cell_text(row.get(key)) for key in keys] for row in rows])
     return table
 

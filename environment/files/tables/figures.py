@@ -5,7 +5,8 @@ import numpy as np
 from ...core.arrays import BoolArray, FloatArray
 from ...core.errors import InputError
 from ..values.cells import Column, decimal_mark, grouped_example
-from ..values.options import ReadOptions, remedy
+from ..values.options import ReadOptions
+from ..values.remedies import remedy
 from ..values.vocabulary import fold
 from .table import Table
 
@@ -59,7 +60,8 @@ def _unproven_mark(table: Table, column: Column) -> str:
         is_usual = table.separator == ";" and not any(c.isdecimal() and len(c) > 1 for c in cells)
     if is_usual and not any(cell.isdecimal() and len(cell) == 3 for cell in cells):
         return mark
+    marks = remedy("decimal", '"."', '","')  # in YAML, a bare comma is no value
     raise InputError(
         f'{table.source}: in "{table.label(column)}", {example} may have decimals or thousands. '
-        f"Pass the decimal mark: {remedy('decimal', '.', ',')}."
+        f"Pass the decimal mark: {marks}."
     )

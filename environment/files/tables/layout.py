@@ -13,7 +13,8 @@ from ...core.wording import in_quotes
 from ..values import vocabulary as words
 from ..values.cells import Codes, Column, combinations, narrow
 from ..values.channels import Channel, Findings, NotElectricityError, Quantity, Times
-from ..values.options import ReadOptions, remedy
+from ..values.options import ReadOptions
+from ..values.remedies import remedy
 from ..values.vocabulary import fold, meaning, says
 from .day_rows import interval_columns, one_row_an_interval
 from .figures import name_currencies, numbers_in
@@ -41,7 +42,7 @@ def channels_of(
     table: Table, quantity: Quantity, options: ReadOptions, findings: Findings
 ) -> list[Channel]:
     """The runs of readings in a table."""
-    _refuse_overlong(table)
+    table.refuse_overlong()
     if slots := interval_columns(table):
         numbers = numbers_in(table, list(slots), None, options)
         table = one_row_an_interval(table, slots, np.column_stack(list(numbers.values())))
@@ -184,17 +185,6 @@ def _taking_turns(
             offer.unit = offer.unit or alike[0].unit
             extra.append(offer)
     return extra
-
-
-def _refuse_overlong(table: Table) -> None:
-    last = table.columns[-1]
-    is_split = table.separator == "," and table.columns[0].header and not last.header
-    if table.overlong or (is_split and last.sample and all(map(str.isdecimal, last.sample))):
-        raise InputError(
-            f"{table.place(table.overlong[0] if table.overlong else 0)}: the row has more numbers "
-            "than the header has names. If commas both separate fields and mark decimals, save "
-            "the file with semicolons."
-        )
 
 
 def _tells_kind(column: Column, quantity: Quantity, options: ReadOptions) -> bool:
@@ -354,5 +344,5 @@ def _bad_stamp(table: Table, times: RowTimes, row: int) -> InputError:
     stamp = " ".join(_cell(column, row) for column in times.columns).strip()
     return InputError(
         f'{table.place(row)}: "{stamp[:60]}" is not a date and time like the others. Mend the row, '
-        "or check --day-first and --month-first (in a scenario, `day_first`)."
+        f"or pass {remedy('day_first', True, False)}."
     )

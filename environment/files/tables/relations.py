@@ -11,6 +11,7 @@ import numpy as np
 from ...core.arrays import FloatArray
 from ..values import vocabulary as words
 from ..values.cells import Column
+from ..values.options import POWERS
 from ..values.vocabulary import meaning, says
 from .offers import Offer
 from .table import Table
@@ -80,7 +81,7 @@ def without_repeats(offers: list[Offer]) -> list[Offer]:
     known = [offer for offer in offers if offer.values.size and not offer.is_aside]
     repeats: set[Offer] = set()
     for register, use in permutations(known, 2):
-        if use.unit not in ("W", "kW", "MW") and _are_steps(use.values, register.values):
+        if use.unit not in POWERS and _are_steps(use.values, register.values):
             use.is_energy, use.unit = True, use.unit or register.unit
             use.flow = use.flow or register.flow
             repeats.add(register)

@@ -10,13 +10,13 @@ from ..values import vocabulary as words
 from ..values.cells import Column
 from ..values.channels import ESTIMATES, Findings, NotElectricityError
 from ..values.dates import moment
-from ..values.options import ReadOptions, Unit, remedy
+from ..values.options import ReadOptions, Unit
+from ..values.remedies import remedy
 from ..values.vocabulary import Flow, fold, meaning, says
 from .offers import INWARD, Offer
 from .table import Table
 
 _MOST_REMARKS = 200
-_MOST_TITLES = 400
 _ESTIMATE_CODE = re.compile(r"[esf]\d{0,2}|est|sub|l[23]")
 _NUMBERED = re.compile(r"(.*?)[\s:=#]*\b([A-Z]{0,4}[ -]?\d[\dA-Z. -]{2,}[\dA-Z])")
 _LONG_NUMBER = re.compile(r"\b[A-Z]{0,2}\d{12,}[\dA-Z]*\b")
@@ -62,7 +62,7 @@ def add_from_titles(
     offers: list[Offer], table: Table, options: ReadOptions, findings: Findings
 ) -> None:
     """Take the unit and direction from above the header, if the columns do not state them."""
-    titles = table.titles[:_MOST_TITLES]
+    titles = table.titles
     senses = [meaning(title) for title in titles]
     units: set[Unit] = {sense.unit for sense in senses if sense.unit}
     # In a title, "export" is what was done to the file.
@@ -94,7 +94,6 @@ def add_from_titles(
 
 def connection_in(titles: Sequence[str], labels: Sequence[str]) -> str | None:
     """The number of the connection, or else of the meter, if titles or column names give one."""
-    titles = titles[:_MOST_TITLES]
     named = [
         (found[1] or before, found[2])
         for before, title in zip(["", *titles], titles, strict=False)

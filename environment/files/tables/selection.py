@@ -9,7 +9,8 @@ from ...core.wording import in_quotes
 from ..values import vocabulary as words
 from ..values.cells import Column
 from ..values.channels import Findings, NotElectricityError, Quantity
-from ..values.options import ReadOptions, remedy
+from ..values.options import POWERS, ReadOptions
+from ..values.remedies import remedy
 from ..values.vocabulary import Flow, fold, meaning, says
 from .offers import INWARD, Offer
 from .relations import without_repeats
@@ -241,7 +242,7 @@ def _of_one_home(offers: list[Offer], table: Table) -> list[Offer]:
 
 def _one_reading(offers: list[Offer], table: Table, what: str) -> list[Offer]:
     """The offers that add up to one flow: a total if there is one, or else its rate bands."""
-    offers = _narrowed(offers, lambda offer: offer.unit not in ("W", "kW", "MW"))
+    offers = _narrowed(offers, lambda offer: offer.unit not in POWERS)
     is_one_column = len({(offer.column, offer.sense.rest) for offer in offers}) == 1
     if is_one_column and not any(says(words.TOTAL, " ".join(offer.kind)) for offer in offers):
         return offers

@@ -36,7 +36,7 @@ def holds_zones(column: Column) -> bool:
 
 def add_stated_zone(stamps: Stamps, titles: list[str], notes: list[str]) -> None:
     """A zone in the name of the time column, or in a title such as "All times in UTC"."""
-    about_time = [t for t in titles[:400] if re.fullmatch(_ZONE_TITLE, t.lower())]
+    about_time = [t for t in titles if re.fullmatch(_ZONE_TITLE, t.lower())]
     for text in (stamps.label, *about_time):
         if not np.isnan(offset := stated_offset(text)):
             stamps.offset = np.where(np.isnan(stamps.offset), offset, stamps.offset)

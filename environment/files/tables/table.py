@@ -13,7 +13,7 @@ from ...core.errors import InputError, suggest
 from ..values import limits
 from ..values.cells import Column, is_number, tidy
 from ..values.dates import counted_moment, moment
-from ..values.options import remedy
+from ..values.remedies import remedy
 from ..values.vocabulary import DAY, MONTH, YEAR, fold, is_only, meaning
 
 type Row = Sequence[str]
@@ -58,7 +58,8 @@ class Table:
         while above and names and _needs_row_above(names, above[-1]):
             names = _joined(above.pop(), names)
         columns = [Column(name) for name in [*names, *[""] * (width - len(names))]]
-        return cls(source, columns, [cell for row in above for cell in row if cell], body + 1)
+        titles = [cell for row in above for cell in row if cell]
+        return cls(source, columns, titles[: limits.TITLES], body + 1)
 
     def place(self, row: int) -> str:
         return f"{self.source}:{self.first_line + row if self.lines is None else self.lines[row]}"
@@ -96,6 +97,17 @@ class Table:
             if column is not None:
                 column.add_texts(pa.array(texts or [""] * len(rows), pa.string()))
         self.count_rows(len(rows))
+
+    def refuse_overlong(self) -> None:
+        """Decimal commas between commas would be read as whole numbers."""
+        last = self.columns[-1]
+        is_split = self.separator == "," and self.columns[0].header and not last.header
+        if self.overlong or (is_split and last.sample and all(map(str.isdecimal, last.sample))):
+            raise InputError(
+                f"{self.place(self.overlong[0] if self.overlong else 0)}: the row has more numbers "
+                "than the header has names. If commas both separate fields and mark decimals, save "
+                "the file with semicolons."
+            )
 
     def count_rows(self, rows: int) -> None:
         self.rows += rows

@@ -13,7 +13,8 @@ from ..values import vocabulary as words
 from ..values.cells import Codes, Column, combinations
 from ..values.channels import Stamps
 from ..values.dates import DAY, HOUR, Moments, counted_moment, moment, read_moments, zone_offset
-from ..values.options import ReadOptions, remedy
+from ..values.options import ReadOptions
+from ..values.remedies import remedy
 from ..values.vocabulary import fold, is_only, meaning, says
 from .stamp_zones import add_second_clock, add_stated_zone, holds_zones, stated_offset
 from .table import Table

@@ -16,7 +16,8 @@ from ...core.settings import known_timezone
 from ..values import limits
 from ..values.cells import Column
 from ..values.dates import moment
-from ..values.options import ReadOptions, remedy
+from ..values.options import ReadOptions
+from ..values.remedies import remedy
 from .table import HEAD_ROWS, Row, Table, find_body, no_readings
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...core.arrays import FloatArray
 from ...core.errors import InputError
-from .options import remedy
+from .remedies import remedy
 from .vocabulary import fold
 
 HOUR, DAY = 3600, 86400
@@ -199,9 +199,8 @@ def read_moments(
 ) -> Moments:
     """Parse the different cells of a column, settling the order of day and month for them all."""
     parsed = [moment(cell) for cell in cells]
-    if sum(m.has_date or m.has_time for m in parsed[:100]) * 2 < len(parsed[:100]) - 2 or not any(
-        m.has_date or m.has_time for m in parsed[:100]
-    ):
+    is_told = [m.has_date or m.has_time for m in parsed[:100]]
+    if not any(is_told) or 2 * sum(is_told) < len(is_told) - 2:
         parsed = [counted_moment(cell) for cell in cells]
     table = np.array(parsed, float).reshape(-1, len(Moment._fields))
     by_day, by_month, second, offset, until, days_later = table.T
@@ -226,15 +225,15 @@ def _is_day_first(
         np.nanmax(days) - np.nanmin(days) < len(np.unique(days[~np.isnan(days)]))
         for days in (by_day, by_month)
     )
-    flags = "--day-first or --month-first (in a scenario, `day_first`)"
     if day_run == month_run:
         raise InputError(
-            f"{source}: dates such as {example} fit both day-first and month-first. Pass {flags}."
+            f"{source}: dates such as {example} fit both day-first and month-first. "
+            f"Pass {remedy('day_first', True, False)}."
         )
-    order, other = ("day", "month") if day_run else ("month", "day")
+    order = "day" if day_run else "month"
     notes.append(
         f"Dates such as {example} are read {order} first, as only then do the days follow each "
-        f"other. If not, pass --{other}-first (in a scenario, `day_first`)."
+        f"other. If not, pass {remedy('day_first', not day_run)}."
     )
     return bool(day_run)
 
@@ -242,6 +241,3 @@ def _is_day_first(
 def spell(seconds: float) -> str:
     """A time on some clock, for a message."""
     return str(np.datetime64(int(seconds), "s"))[:16].replace("T", " ")
-
-
-ASK_ZONE = f"Pass {remedy('timezone', 'ZONE')}, such as Europe/Brussels."

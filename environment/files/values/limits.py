@@ -14,6 +14,8 @@ VALUES = 400_000_000
 """Cells in a table, and customers × intervals."""
 YEARS = 30
 FILES = 20_000
+TITLES = 400
+"""Cells above the header. Further ones are passed over."""
 
 
 def unpacked_bytes(packed_bytes: int) -> int:

@@ -1,18 +1,15 @@
 """What a user can say about a series file. Each setting overrides one guess."""
 
 import codecs
-import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, field_validator
 
-from ...core.errors import InputError
 from ...core.settings import Settings, Timezone
 
 Unit = Literal["Wh", "kWh", "MWh", "W", "kW", "MW"]
 UNITS: tuple[Unit, ...] = ("Wh", "kWh", "MWh", "W", "kW", "MW")
+POWERS: tuple[Unit, ...] = ("W", "kW", "MW")
 
 
 def _listed(value: Any) -> Any:
@@ -97,39 +94,8 @@ GUESS_ALL = ReadOptions.model_construct()
 """No overrides."""
 
 
-def remedy(key: str, *values: str) -> str:
-    """How to set an option, both as a flag and as a scenario key."""
-    flag = "--" + key.replace("_", "-").replace("columns", "column")
-    return f"{flag} {' or '.join(values)} (in a scenario, `{key}`)"
-
-
 def or_else(options: ReadOptions, **defaults: Any) -> ReadOptions:
     """`options`, with these values for what it leaves open."""
     return options.model_copy(
         update={key: value for key, value in defaults.items() if getattr(options, key) is None}
     )
-
-
-_REMEDY = re.compile(
-    r"(--[a-z-]+(?: or --[a-z-]+)?) (?:((?:(?!--)[^()])*) )?\(in a scenario, `(\w+)`\)"
-)
-_TRUTHS = {"--day-first": "true", "--cumulative": "true", "or": "or"}
-
-
-@contextmanager
-def options_given_as(form: str, notes: list[str]) -> Iterator[None]:
-    """Reword the remedies in errors and new notes, for a file that the meter's flags do not reach.
-
-    `form` has the fields `key` and `values`.
-    """
-
-    def reworded(found: re.Match[str]) -> str:
-        values = found[2] or " ".join(_TRUTHS.get(flag, "false") for flag in found[1].split())
-        return form.format(key=found[3], values=values)
-
-    known = len(notes)
-    try:
-        yield
-    except InputError as error:
-        raise InputError(*(_REMEDY.sub(reworded, each) for each in error.problems)) from None
-    notes[known:] = [_REMEDY.sub(reworded, note) for note in notes[known:]]

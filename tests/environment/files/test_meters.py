@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 
 from tarifflab.environment.core.errors import InputError
 from tarifflab.environment.files import ReadOptions, read_meters
+from tarifflab.environment.files.summary import summary_of
 
 
 def noted(meters, text):
@@ -331,3 +332,13 @@ def test_times_that_cannot_be_read_are_not_called_daily_figures(home, read):
     table = home()
     with pytest.raises(InputError, match="many rows for each date"):
         read(table.assign(time=table.time.dt.date, slot=table.time.dt.strftime("slot %H")))
+
+
+def test_a_fill_is_counted_where_generation_turns_out_to_be_exports(read, home):
+    table = home().rename(columns={"import_kwh": "consumption_kwh"})
+    is_sunny = table.time.dt.hour.between(10, 14)
+    table["generation_kwh"] = 2.0 * is_sunny
+    table.loc[is_sunny, "consumption_kwh"] = 0
+    table.loc[36, "generation_kwh"] = np.nan
+    summary = summary_of(read(table))
+    assert (summary["export_kwh"], summary["filled_kwh"]) == (28, {"export": 2})

@@ -48,6 +48,8 @@ def test_exports_are_read_alike(read, text):
         ("a,2018-01-15 17:00,,1", r"csv:2: .* no date with a time"),
         ("a,2018-01-15 17:00,2018-01-16 07:00,-1", r"csv:2: .* negative"),
         (",2018-01-15 17:00,2018-01-16 07:00,1", r"csv:2: .* names no car"),
+        ("a,2018-01-15 17:00,2018-01-16 07:00,9,5", "csv:2: the row has more numbers"),
+        ("a,soon,later,9", "found no stays"),
         ("a,2018-07-15 17:00,2018-07-16 07:00,1", "records that cover"),
     ],
 )

@@ -73,7 +73,7 @@ def test_a_workbook_is_read(tmp_path):
         ("950", "-950", "csv:3: new_systems is below zero"),
         (",11,", ",0,", "csv:3: the payback must lie above 0"),
         (",11,", ",,", "csv:3: payback_years is empty"),
-        (",11,", ",11,5,", "csv:3: more numbers than columns"),
+        (",11,", ",11,5,", "csv:3: the row has more numbers"),
         ("50000", "4000", "csv:4: the systems to date leave no homes"),
         (ROWS, "", "found no rows with a year"),
     ],

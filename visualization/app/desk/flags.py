@@ -6,26 +6,15 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ....environment.files import ReadOptions
+from ....environment.files.values.remedies import SWITCHES, flag_of
 from .schemas import label
 
-_SWITCHES = {
-    "--day-first": ("day_first", True),
-    "--month-first": ("day_first", False),
-    "--cumulative": ("cumulative", True),
-    "--per-interval": ("cumulative", False),
-}
 _KEYS = [*ReadOptions.model_fields, "customer", "pv", "pv_kwp", "system_load", "submeter"]
 _FLAG = re.compile(r"(?<![\w-])(--[a-z]+(?:-[a-z]+)*)(?: (?:ZONE|UNIT|NAME|CHAR|FILE|KWP|N)\b)?")
 _ELSEWHERE = re.compile(r" \(in (?:a scenario|Python), `[\w.]+`\)")
 _ANSWER = re.compile(r"” (UTC|fill|zero|start|end|[kM]?Wh?|(?:im|ex)port-positive|\d+)\b")
-_EITHER = re.compile(r"(--day-first|--cumulative) (?:or|and) (?:--month-first|--per-interval)")
-
-
-def _flag(key: str) -> str:
-    return "--" + key.replace("_", "-").replace("columns", "column")
-
-
-_BY_FLAG = {_flag(key): key for key in _KEYS} | {f: key for f, (key, _) in _SWITCHES.items()}
+_EITHER = re.compile(r"(--day-first|--cumulative) or (?:--month-first|--per-interval)")
+_BY_FLAG = {flag_of(key): key for key in _KEYS} | {f: key for f, (key, _) in SWITCHES.items()}
 
 
 def asked_for(message: str) -> list[str]:
@@ -40,12 +29,12 @@ def for_the_form(message: str) -> str:
     def field(found: re.Match[str]) -> str:
         if (flag := found[1]) not in _BY_FLAG:
             return found[0]
-        answer = f" to {'yes' if _SWITCHES[flag][1] else 'no'}" if flag in _SWITCHES else ""
+        answer = f" to {'yes' if SWITCHES[flag][1] else 'no'}" if flag in SWITCHES else ""
         return f"“{label(_BY_FLAG[flag])}”{answer}"
 
     message = _EITHER.sub(lambda found: f"“{label(_BY_FLAG[found[1]])}”", message)
     message = _FLAG.sub(field, _ELSEWHERE.sub("", message))
-    message = _ANSWER.sub(r"” to \1", message).replace("UTC “", "UTC and “")
+    message = _ANSWER.sub(r"” to \1", message)
     return message.replace("Pass “", "Set “").replace("pass “", "set “")
 
 
@@ -58,7 +47,7 @@ def bill_command(meter: str, tariff: str, options: Mapping[str, Any]) -> str:
 def _words(options: Mapping[str, Any]) -> Iterator[str]:
     for key, value in options.items():
         if isinstance(value, bool):
-            yield next(flag for flag, meaning in _SWITCHES.items() if meaning == (key, value))
+            yield flag_of(key, value)
         elif value is not None:
             for each in value if isinstance(value, list) else [value]:
-                yield from (_flag(key), str(each))
+                yield from (flag_of(key), str(each))

@@ -14,8 +14,7 @@ from ....environment.demand.generated import GeneratedDemand, generate_demand
 from ....environment.devices.pv import Roofs, pv_kwh_per_kwp
 from ....environment.files import Meters, ReadOptions
 from ....environment.files.meters import customer_row
-from ....environment.files.profiles import read_own_pv, read_system_load
-from ....environment.files.submeters import read_submeter
+from ....environment.files.profiles import read_own_pv, read_submeter, read_system_load
 from ....environment.weather.years import is_southern, load_weather
 from ....markets.billing.signals import Signals
 from ....markets.billing.usage import Usage

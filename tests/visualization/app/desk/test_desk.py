@@ -183,7 +183,7 @@ def test_flags_become_fields_and_fields_flags():
     message = "If not, pass --month-first (in a scenario, `day_first`), or --export-column NAME."
     assert for_the_form(message) == "If not, set “day first” to no, or “export columns”."
     assert asked_for(message) == ["day_first", "export_columns"]
-    assert for_the_form("Pass --timezone UTC --gaps fill.") == (
+    assert for_the_form("Pass --timezone UTC and --gaps fill.") == (
         "Set “timezone” to UTC and “gaps” to fill."
     )
     command = bill_command("-a b.csv", "t.yaml", {"columns": ["$(x)", "y"], "unit": None})

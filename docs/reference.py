@@ -54,6 +54,7 @@ COMMANDS = """\
 `make reference` writes this page from the commands' `--help`. Bad input ends a command with a
 message and exit code 2."""
 METER_FLAGS = "Reading the meter file"
+KEYS_HEADER = "| Key | Value | Default | Meaning |\n|---|---|---|---|"
 WORDS = {
     "string": "text",
     "integer": "whole number",
@@ -72,22 +73,37 @@ def schema() -> Schema:
 def keys() -> str:
     """A table for each kind of settings, in the order in which a reader meets them."""
     roots = {"Scenario": schema(), "Sweep": Sweep.model_json_schema()}
-    sections, waiting = [], list(roots)
+    sections, waiting, printed = [], list(roots), dict[str, dict[str, str]]()
     definitions = roots["Scenario"]["$defs"] | roots["Sweep"]["$defs"] | roots
     for name in waiting:
         settings, found = definitions[name], []
-        rows = [
-            f"| `{key}` | {_kind(field, definitions, found)} "
+        rows = {
+            key: f"| `{key}` | {_kind(field, definitions, found)} "
             f"| {_default(field, key in settings.get('required', ()))} "
             f"| {_line(field.get('description', ''))} |"
             for key, field in settings["properties"].items()
-        ]
+        }
+        shared = _take_shared(rows, printed)
+        printed[name] = rows
         at = waiting.index(name) + 1
         waiting[at:at] = [each for each in dict.fromkeys(found) if each not in waiting]
         summary = _line(settings.get("description", "").split("\n\n")[0])
-        table = "\n".join(["| Key | Value | Default | Meaning |", "|---|---|---|---|", *rows])
-        sections.append("\n\n".join(filter(None, (f"## {name}", summary, table))) + "\n")
+        table = "\n".join([KEYS_HEADER, *rows.values()]) if rows else ""
+        sections.append("\n\n".join(filter(None, (f"## {name}", summary, shared, table))) + "\n")
     return "\n".join([INTRODUCTION, *sections])
+
+
+def _take_shared(rows: dict[str, str], printed: dict[str, dict[str, str]]) -> str:
+    """Remove the rows that an earlier table has, two or more at a time, and say where they are."""
+    sentences = []
+    for name, earlier in printed.items():
+        same = [key for key, row in rows.items() if earlier.get(key) == row]
+        if len(same) > 1:
+            for key in same:
+                del rows[key]
+            listed = ", ".join(f"`{key}`" for key in same)
+            sentences.append(f"Keys as in [{name}](#{name.lower()}): {listed}.")
+    return " ".join(sentences)
 
 
 def _kind(field: Schema, definitions: Schema, found: list[str]) -> str:

@@ -45,8 +45,14 @@ def load_tariffs(
     from ..markets.tariffs.tariff import load_tariff
 
     tariffs = {name: _with_export(load_tariff(name), scheme, price) for name in names}
+    return with_contracted(tariffs, contracted)
+
+
+def with_contracted(
+    tariffs: "dict[str, Tariff]", contracted: list[str] | None
+) -> "dict[str, Tariff]":
     for assignment in contracted or ():
-        tariffs |= _with_contract(tariffs, assignment)
+        tariffs = tariffs | _with_contract(tariffs, assignment)
     return tariffs
 
 

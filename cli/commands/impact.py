@@ -1,17 +1,19 @@
 """`tarifflab impact`: every meter of a service area under old and new tariffs."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ..meter_options import with_read_options
 from ..output import JsonFlag, err, out, print_json, print_note, print_table, warn
-from ..tariff_options import FuelPrice, SystemLoad, flag
+from ..tariff_options import Contracted, FuelPrice, SystemLoad, flag, with_contracted
 from ..work_options import Scheduler, Workers
 
 if TYPE_CHECKING:
     from rich.progress import TaskID
+
+    from ...environment.files import ReadOptions
 
 
 @with_read_options
@@ -24,13 +26,14 @@ def command(
         Path,
         typer.Option("--out", metavar="DIR", help="The study's folder. Give it again to resume."),
     ],
-    options: Any,
+    options: "ReadOptions",
     attributes: Annotated[
         Path | None, flag("A table of customer, weight, income or any other columns.", "FILE")
     ] = None,
     same_revenue: Annotated[
         bool, typer.Option("--same-revenue", help="Scale new tariffs to raise what the first does.")
     ] = False,
+    contracted: Contracted = None,
     system_load: SystemLoad = None,
     fuel_price: FuelPrice = None,
     workers: Workers = None,
@@ -39,14 +42,14 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Bill every meter under each tariff, and show who wins and who loses."""
-    from ...scenarios.impacts.running import impact
+    from ...scenarios.impacts.running import impact, load_comparable
     from ...visualization.report.impacts.report import impact_report, tariffs_table
 
     progress = _Progress()
     try:
         result = impact(
             meters,
-            tariff,
+            with_contracted(load_comparable(tariff), contracted) if contracted else tariff,
             folder,
             attributes,
             same_revenue=same_revenue,

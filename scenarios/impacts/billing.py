@@ -25,8 +25,9 @@ from ...markets.network.fees import scaled_whole
 from ...markets.tariffs.tariff import Tariff
 from ..workers.inputs import relocated
 from ..workers.tasks import Desk
-from .scanning.runs import Meter
-from .scanning.series import Series, read_series
+from .scanning.runs import Meter, Note
+from .scanning.screening import Series
+from .scanning.series import read_series
 
 TRAITS = ("import_kwh", "export_kwh", "peak_kw", "evening_kwh", "night_kwh")
 EVENING_HOURS, NIGHT_HOURS = (17, 21), (0, 6)
@@ -59,7 +60,7 @@ class Billed:
     rows: pa.Table
     """One for each meter: its `cause` for rejection, or its traits and bills."""
     period: Span | None = None
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     problems: tuple[str, ...] = ()
     """Why a tariff cannot be billed over this period."""
     mean_day_kw: list[list[float]] = field(default_factory=list)
@@ -72,7 +73,7 @@ def commonest(spans: Mapping[Span, int]) -> Span | None:
 
 
 def bill_meters(meters: Iterable[Meter], order: Order, desk: Desk) -> Billed:
-    notes: list[str] = []
+    notes: list[Note] = []
     read = list(read_series(meters, order.options, notes))
     spans = [None if isinstance(series, str) else _span(series) for _, series in read]
     own_period = commonest(Counter(filter(None, spans)))
@@ -112,7 +113,7 @@ def bill_meters(meters: Iterable[Meter], order: Order, desk: Desk) -> Billed:
         "end": pa.array([span and span.end for span in spans], pa.int64()),
     }
     rows = pa.table(columns | dict(zip(names, figures, strict=True)))
-    notes = list(map(desk.as_at_home, dict.fromkeys(notes)))
+    notes = [Note(desk.as_at_home(text), file) for text, file in dict.fromkeys(notes)]
     return Billed(rows, period, notes, problems, mean_day_kw.tolist())
 
 
@@ -204,18 +205,18 @@ def _mean_day_kw(usage: Usage) -> FloatArray:
     return day_kwh / np.maximum(np.bincount(hour, minlength=24), 1) / usage.calendar.step_hours
 
 
-def _bills(usage: Usage, order: Order, desk: Desk, notes: list[str]) -> list[FloatArray]:
+def _bills(usage: Usage, order: Order, desk: Desk, notes: list[Note]) -> list[FloatArray]:
     load_kw = None
     if order.system_load:
         path = Path(desk.places.get(order.system_load, order.system_load))
         load_kw, said = _system_load(path, path.stat().st_mtime_ns, usage.calendar)
-        notes += said
+        notes += map(Note, said)
     signals, totals = Signals(system_load_kw=load_kw, fuel_price=order.fuel_price), []
     for (name, data), scales in zip(order.tariffs.items(), order.scales, strict=True):
         tariff = Tariff.model_validate(relocated(data, desk.places))
         try:
             each = [bill(scaled_whole(tariff, scale), usage, signals) for scale in scales]
-            notes += [f"{name}: {note}" for note in each[0].notes]
+            notes += [Note(f"{name}: {note}") for note in each[0].notes]
         except InputError as error:
             raise InputError(*(f"{name}: {_in_our_terms(p)}" for p in error.problems)) from None
         totals += [np.broadcast_to(bills.total, len(usage)) for bills in each]

@@ -10,6 +10,7 @@ import pyarrow as pa
 from ...environment.core.errors import InputError
 from ..workers.folder import WorkFolder
 from .billing import Billed, Span
+from .scanning.runs import Note
 
 FORMAT, KIND = 1, "impact"
 SUMMARY, REPORT, WORK = "summary.json", "report.html", ".work"
@@ -63,5 +64,6 @@ class Folder(WorkFolder):
     def billed(self, key: str) -> Billed:
         with pa.OSFile(str(self.place(key))) as file:
             rows = pa.ipc.open_file(file).read_all()
-        period, *rest = json.loads(rows.schema.metadata[b"about"])
-        return Billed(rows.replace_schema_metadata(), period and Span(*period), *rest)
+        period, notes, *rest = json.loads(rows.schema.metadata[b"about"])
+        notes = [Note(*each) for each in notes]
+        return Billed(rows.replace_schema_metadata(), period and Span(*period), notes, *rest)

@@ -13,7 +13,7 @@ from ..workers.tasks import Desk
 from .billing import Billed, Order, bill_meters
 from .scanning.cells import MICRO
 from .scanning.pieces import Piece, read_piece
-from .scanning.runs import Meter, meters_of, sizes, slots
+from .scanning.runs import Meter, Note, meters_of, sizes, slots
 from .scanning.series import in_order, step_of
 
 WHOLE_DAYS = 300
@@ -24,7 +24,7 @@ def scan(
     desk: Desk, piece: Piece, order: Order, scattered: list[str], needs_rest: bool
 ) -> tuple[Billed, pa.Table | None]:
     """Bill the meters that seem whole and are not `scattered`. The rest is sorted by slot."""
-    notes: list[str] = []
+    notes: list[Note] = []
     runs = read_piece(piece, order.options, notes, desk.memory)
     is_long = sizes(runs).max(initial=0) >= WHOLE_DAYS * 24
     apart = set(scattered)

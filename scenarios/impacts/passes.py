@@ -24,7 +24,7 @@ from . import jobs
 from .billing import Billed, Order, Span, commonest
 from .folder import Folder
 from .scanning import pieces as cutting
-from .scanning.runs import SLOTS, sizes
+from .scanning.runs import SLOTS, Note, sizes
 
 A_RUN = 8
 """A run takes the memory of so many more readings than it has."""
@@ -48,7 +48,7 @@ class Passes:
     _pieces: dict[int, Billed] = field(default_factory=dict)
     _buckets: dict[range, Billed] = field(default_factory=dict)
 
-    def bill(self, order: Order) -> tuple[pd.DataFrame, list[str]]:
+    def bill(self, order: Order) -> tuple[pd.DataFrame, list[Note]]:
         """A row for each meter in order of id, and the notes."""
         order = replace(order, period=self.period)
         is_first = not self._pieces

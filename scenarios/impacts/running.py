@@ -17,6 +17,8 @@ from ...environment.core.wording import in_quotes
 from ...environment.demand.attributes import PV_KWP, read_attributes
 from ...environment.files import ReadOptions
 from ...environment.files.values.remedies import SCENARIO_KEY
+from ...markets.billing.contracts import contracts_in
+from ...markets.tariffs.consistency import basis_of
 from ...markets.tariffs.tariff import Tariff, load_tariff
 from ..workers.hiring import hire
 from ..workers.inputs import Input, digest, paths_in
@@ -27,7 +29,7 @@ from .result import Impact
 from .scaling import FIRST_SCALES, Scaled, same_revenue
 from .scanning import pieces, text
 from .scanning.cells import clock_of
-from .tables import Findings, collate, weights_of
+from .tables import Findings, collate, weights_of, with_files
 
 MOST_PASSES = 12
 
@@ -58,7 +60,7 @@ def impact(
     neither changes the result. `report` makes `report.html`, as
     `tarifflab.visualization.impact_report` does.
     """
-    loaded = _load(tariffs)
+    loaded = load_comparable(tariffs)
     known = None if attributes is None else read_attributes(Path(attributes))
     order = _order(loaded, known, same_revenue, options, system_load, fuel_price)
     named = {*paths_in([tariff.model_dump() for tariff in loaded.values()])}
@@ -86,10 +88,10 @@ def impact(
             return result
         folder.begin()
         passes = Passes(files, identity, inputs, folder, hired, progress or (lambda *_: None))
-        rows, notes = passes.bill(order)
+        rows, said = passes.bill(order)
         for name in ("cause", "remarks"):
             rows[name] = rows[name].str.replace(SCENARIO_KEY.pattern, "", regex=True)
-        notes = [SCENARIO_KEY.sub("", note) for note in notes]
+        notes = [*_contracts(loaded), *with_files(said, files, Path(meters))]
         _refuse_if_none(rows, Path(meters), files)
         scaled = _scaled(passes, order, rows, known)
         if _stamps(files) != stamps or any(each.has_changed() for each in inputs):
@@ -108,7 +110,8 @@ def impact(
         return result
 
 
-def _load(tariffs: Tariffs) -> dict[str, Tariff]:
+def load_comparable(tariffs: Tariffs) -> dict[str, Tariff]:
+    """Loaded, if they can be billed from meters alone and compared."""
     if isinstance(tariffs, str | Path | Tariff) or len(tariffs) < 2:
         raise InputError("There is nothing to compare. Give today's tariff, and at least one more.")
     if isinstance(tariffs, Mapping):
@@ -125,7 +128,24 @@ def _load(tariffs: Tariffs) -> dict[str, Tariff]:
     if len({tariff.currency for tariff in loaded.values()}) > 1:
         each = ", ".join(f"{name} in {tariff.currency}" for name, tariff in loaded.items())
         raise InputError(f"The tariffs are in different currencies: {each}. Write all in one.")
+    if on_submeters := [
+        f'{name}: the charge "{charge.name}" is on a sub-meter, and this study reads one meter for '
+        "each customer. Remove the charge, or bill each home with tarifflab bill --submeter."
+        for name, tariff in loaded.items()
+        for charge in tariff.charges
+        if basis_of(charge) == "submeter"
+    ]:
+        raise InputError(*on_submeters)
     return loaded
+
+
+def _contracts(tariffs: dict[str, Tariff]) -> list[str]:
+    return [
+        f'{name}: every meter is billed for {charge.kw:g} kW of "{charge.name}", whatever its own '
+        "contract. --contracted changes that power for all."
+        for name, tariff in tariffs.items()
+        for charge in contracts_in(tariff)
+    ]
 
 
 def _order(

@@ -12,7 +12,7 @@ import pandas as pd
 from ...environment.core.arrays import FloatArray
 from ...environment.core.calendar import Calendar
 from ...environment.core.weights import as_count
-from ...environment.core.wording import counted, in_quotes
+from ...environment.core.wording import abridged, counted, in_quotes
 from ...environment.demand.attributes import WEIGHT
 from ...environment.files.meters import FLOWS
 from ...environment.files.plausibility import doubt_clock
@@ -21,6 +21,7 @@ from .billing import TRAITS
 from .folder import FORMAT, KIND
 from .result import Impact
 from .scaling import Scaled
+from .scanning.runs import Note
 from .splits import ALL, MOST_CLASSES, Sample, groups, worst_hit
 
 MOST_NOTES, MOST_NAMED = 30, 20
@@ -47,6 +48,20 @@ def weights_of(customers: pd.Series, attributes: pd.DataFrame | None) -> FloatAr
     if attributes is None or WEIGHT not in attributes:
         return np.ones(len(customers))
     return attributes[WEIGHT].reindex(customers).fillna(1.0).to_numpy(float)
+
+
+def with_files(notes: list[Note], files: list[Path], meters: Path) -> list[str]:
+    """Each note once, after the files that it is about, as they are called within `meters`."""
+    about: dict[str, set[int]] = {}
+    for text, file in notes:
+        about.setdefault(SCENARIO_KEY.sub("", text), set()).update(() if file is None else [file])
+    names = [path.name if path == meters else path.relative_to(meters).as_posix() for path in files]
+
+    def place(numbers: set[int]) -> str:
+        is_all = len(numbers) == len(files) > 1
+        return "All files" if is_all else abridged([names[at] for at in sorted(numbers)], 3)
+
+    return [f"{place(numbers)}: {text}" if numbers else text for text, numbers in about.items()]
 
 
 def collate(found: Findings, folder: Path, about: dict[str, Any]) -> Impact:
@@ -81,9 +96,8 @@ def collate(found: Findings, folder: Path, about: dict[str, Any]) -> Impact:
         for side in ("attributes", "meters")
     }
     notes = found.notes[:MOST_NOTES]
-    notes += [f"And {len(found.notes) - MOST_NOTES:,} more notes."] * (
-        len(found.notes) > MOST_NOTES
-    )
+    if more := len(found.notes) - len(notes):
+        notes.append(f"And {counted(more, 'more note')}.")
     notes += [
         f'The attribute "{name}" has over {MOST_CLASSES:,} different values, so it splits nothing.'
         for name, values in attributes.items()

@@ -22,7 +22,7 @@ from ....environment.files.formats.opening import stem
 from ....environment.files.formats.partitions import customer_of
 from ....environment.files.meters import FLOWS
 from . import cells, parquet, text
-from .runs import Dialect, faulty, remarks_on, runs_of
+from .runs import Dialect, Note, faulty, remarks_on, runs_of
 from .tables import Source, runs_in
 
 PIECE_VALUES = 1 << 21
@@ -161,15 +161,15 @@ def _damaged(error: Exception) -> str:
 
 
 def read_piece(
-    piece: Piece, options: ReadOptions, notes: list[str], memory: dict[str, Any]
+    piece: Piece, options: ReadOptions, notes: list[Note], memory: dict[str, Any]
 ) -> pa.Table:
     """What cannot be read is a fault of the customer that its file is named for."""
     tables = [faulty({}, 0)]
     for part in piece:
-        source, fault = part.source, part.fault
+        source, fault, said = part.source, part.fault, list[str]()
         if not fault:
             try:
-                tables += _read(part, options, notes, memory)
+                tables += _read(part, options, said, memory)
             except _DAMAGE as error:
                 fault = _damaged(error)
             except InputError as error:
@@ -180,7 +180,8 @@ def read_piece(
         if fault:
             tables.append(faulty({source.customer: fault}, source.number))
             if part.cut or part.fault:
-                notes.append(f"{source.name}: {fault} Any meters in it are missing or have gaps.")
+                said.append(f"{fault} Any meters in it are missing or have gaps.")
+        notes += [Note(each, source.number) for each in said]
     return pa.concat_tables(tables)
 
 
@@ -238,7 +239,7 @@ def _of_any_format(meters: Meters, source: Source, notes: list[str]) -> list[pa.
     own = remarks_on(meters) if count == 1 else []
     notes += [note for note in meters.notes if note not in own]
     if count > 1:
-        notes.append(f"{source.name} is no plain long or wide table, so it was read whole.")
+        notes.append("This is no plain long or wide table, so it was read whole.")
     filled: Counter[str] = Counter()
     for gap in meters.origin.gaps:
         filled[gap.customer] += gap.intervals

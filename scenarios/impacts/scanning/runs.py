@@ -42,6 +42,12 @@ class Dialect(NamedTuple):
     """kWh, kW, or None if the file states none."""
 
 
+class Note(NamedTuple):
+    text: str
+    file: int | None = None
+    """The number of the meter file that it is about."""
+
+
 @dataclass(frozen=True)
 class Meter:
     """All of one customer's readings, in the order of the files."""

@@ -6,7 +6,7 @@ that many meters share fall, and those meters follow suit. Only an odd one goes 
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
 from pathlib import Path
@@ -21,29 +21,13 @@ from ....environment.core.arrays import FloatArray, IntArray
 from ....environment.core.calendar import Calendar
 from ....environment.core.errors import DOUBT, InputError
 from ....environment.files import Meters, ReadOptions, read_meters
-from ....environment.files.assembly import LIKELY_WH
-from ....environment.files.clocks.gaps import MOST_MISSING
 from ....environment.files.meters import FLOWS
 from ....environment.files.values.dates import DAY, HOUR
 from .cells import MICRO, as_written, is_wall, spelt
-from .runs import Dialect, Meter, remarks_on
+from .runs import Dialect, Meter, Note, remarks_on
+from .screening import NO_IMPORTS, Series, screened, spike_in
 
 _SAMPLED_METERS = 15
-_NO_IMPORTS = "there are no imports to bill: every such reading is blank. Export it again."
-_FEWEST_SIGNED = 0.01
-"""With a smaller share of negative readings, they are errors and not exports."""
-_SPIKE_KW, _SPIKE_RATIO, _MOST_KWH = 100, 100, 1e9
-
-
-@dataclass
-class Series:
-    """kWh in each interval of a calendar. NaN is a gap."""
-
-    calendar: Calendar
-    flows: dict[str, FloatArray]
-    read: range
-    """From its first interval with a row to its last."""
-    remarks: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -59,7 +43,7 @@ class _Placing:
 
 
 def read_series(
-    meters: Iterable[Meter], options: ReadOptions, notes: list[str]
+    meters: Iterable[Meter], options: ReadOptions, notes: list[Note]
 ) -> Iterator[tuple[Meter, Series | str]]:
     """Each meter with its series, or with the reason why it has none."""
     alike: defaultdict[tuple[Dialect, int], list[Meter]] = defaultdict(list)
@@ -108,7 +92,7 @@ def _options_for(dialect: Dialect, options: ReadOptions) -> ReadOptions:
 
 
 def _by_shared_stamps(
-    group: list[Meter], options: ReadOptions, notes: list[str], left: list[Meter]
+    group: list[Meter], options: ReadOptions, notes: list[Note], left: list[Meter]
 ) -> Iterator[tuple[Meter, Series | str]]:
     """Meters with stamps that most of the group lack are added to `left`."""
     sample = group[:: -(-len(group) // _SAMPLED_METERS)]
@@ -118,7 +102,8 @@ def _by_shared_stamps(
         padding = _padding(axis, sample, options)
         placing = _placing(axis.tobytes(), padding, dialect, options)  # pyright: ignore[reportArgumentType]
     if isinstance(placing, _Placing):
-        notes += placing.notes
+        files = sorted({meter.file for meter in group})
+        notes += [Note(text, file) for text in placing.notes for file in files]
     # If the stamps themselves are refused, one meter shows whether that holds for all.
     same = [m for m in group if np.array_equal(m.time, axis)] if isinstance(placing, str) else []
     is_refused = bool(same) and _alone(same[0], options) == placing
@@ -231,67 +216,7 @@ def _placed(
         if any(np.nan_to_num(values[unplaced[:-1]]).any() for values in flows.values()):
             return None
         flows = {f: np.append(v, np.nan)[placing.stamps] * placing.shares for f, v in flows.items()}
-    return _judged(Series(placing.calendar, dict(flows), read, remarks), meter.dialect, options)
-
-
-def _judged(series: Series, dialect: Dialect, options: ReadOptions) -> Series | str | None:
-    """The series, if its values leave the reader nothing to decide but how to fill gaps."""
-    flows, hours = series.flows, series.calendar.step_hours
-    for flow in [flow for flow, values in flows.items() if np.isnan(np.fmax.reduce(values))]:
-        del flows[flow]
-    if "import" not in flows:
-        return _NO_IMPORTS
-    if options.sign and flows.keys() == {"import"}:
-        if np.isnan(flows["import"]).any():
-            return None
-        net = flows["import"] * (1 if options.sign == "import-positive" else -1)
-        flows |= {"import": np.maximum(net, 0) + 0.0, "export": np.maximum(-net, 0) + 0.0}
-    if flows.keys() == {"import", "generation"}:
-        return None
-    for flow, values in flows.items():
-        least, most = values.min(), np.fmax.reduce(values)
-        if most / hours > _SPIKE_KW and (spike := _spike(values, series.calendar)):
-            return spike
-        if np.isnan(least):
-            least, is_gap = np.fmin.reduce(values), np.isnan(values)
-            is_shared = all(np.array_equal(is_gap, np.isnan(other)) for other in flows.values())
-            is_late = flow != "import" and is_gap.argmin() * hours > 1
-            if not is_shared and (is_late or is_gap.mean() > MOST_MISSING):
-                return None
-        if least < 0:
-            return _stray_negative(values, flow, series.calendar)
-        if dialect.unit is None and most > LIKELY_WH:
-            return None
-        falls = np.count_nonzero(values[1:] < values[:-1])
-        may_count_up = options.cumulative is None and most > least and 5 * falls <= len(values)
-        if may_count_up and falls <= max(1, np.count_nonzero(values[1:] > values[:-1]) / 4):
-            return None
-    return series
-
-
-def _spike(values: FloatArray, calendar: Calendar) -> str | None:
-    at = int(np.nanargmax(values))
-    others = np.delete(values, at)
-    usual = np.quantile(others[others > 0], 0.95, method="lower") if (others > 0).any() else 0
-    if values[at] <= _SPIKE_RATIO * usual and values[at] < _MOST_KWH:
-        return None
-    if usual >= _MOST_KWH / _SPIKE_RATIO:
-        return f"no meter reads {values[at]:.6g} kWh in an interval. Check the unit."
-    return (
-        f"a spike of {values[at]:,.6g} kWh at {calendar.starts[at]:%Y-%m-%d %H:%M} is over "
-        f"{_SPIKE_RATIO} times what the meter reads in a busy hour. Mend it, or empty it."
-    )
-
-
-def _stray_negative(values: FloatArray, flow: str, calendar: Calendar) -> str | None:
-    rows = np.flatnonzero(values < 0)
-    is_flag = (values[rows] <= -999).all() and np.isfinite(values[rows]).all()
-    if flow != "import" or is_flag or len(rows) > _FEWEST_SIGNED * len(values):
-        return None
-    return (
-        f"the import is negative at {calendar.starts[rows[0]]:%Y-%m-%d %H:%M}: "
-        f"{values[rows[0]]:g}. Mend it or, if it is an export, pass --sign import-positive."
-    )
+    return screened(Series(placing.calendar, dict(flows), read, remarks), meter.dialect, options)
 
 
 def _alone(meter: Meter, options: ReadOptions) -> Series | str:
@@ -299,11 +224,10 @@ def _alone(meter: Meter, options: ReadOptions) -> Series | str:
     if isinstance(read, str):
         return read
     if read.import_kwh is None:
-        return _NO_IMPORTS
+        return NO_IMPORTS
     flows = {flow: kwh[0] for flow in FLOWS if (kwh := getattr(read, f"{flow}_kwh")) is not None}
     for values in flows.values():
-        is_high = np.nanmax(values) / read.calendar.step_hours > _SPIKE_KW
-        if is_high and (spike := _spike(values, read.calendar)):
+        if spike := spike_in(values, np.nanmax(values), read.calendar):
             return spike
     return Series(read.calendar, flows, range(len(read.calendar)), remarks_on(read))
 

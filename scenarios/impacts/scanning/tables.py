@@ -148,7 +148,7 @@ def _wide(rows: _Rows) -> list[pa.Table]:
             if customer is None:
                 faults.setdefault(name, _no_time(stamp))
             else:  # the row is everybody's, so it counts as a gap in each meter
-                rows.notes.append(f"{rows.source.name}: a row is left out: {_no_time(stamp)}")
+                rows.notes.append(f"A row is left out: {_no_time(stamp)}")
             break
         if (dialect := rows.dialect(figures)) is None:
             faults[name] = _MIXED_UNITS

@@ -160,7 +160,7 @@ def _mended(
                 "names. Mend it."
             )
             if is_wide:
-                notes.append(f"{source.name}: a row is left out: {cause}")
+                notes.append(f"A row is left out: {cause}")
             elif ids is None:
                 faults.setdefault(source.customer, cause)
             else:

@@ -131,6 +131,36 @@ def test_a_charge_by_the_size_of_the_pv_takes_it_from_the_attributes(readings, s
     assert result.rejected["customer"].tolist() == ["003"]
 
 
+def test_a_contracted_power_is_everyones_and_can_be_changed(readings, cli, tmp_path):
+    readings(3).to_parquet(meters := tmp_path / "meters.parquet")
+    charge = "{name: power, kind: contracted, kw: 4, per_kw: 1, per: day}"
+    (tmp_path / "power.yaml").write_text(f"charges: [{charge}]")
+    tariffs = ["--tariff", "flat", "--tariff", tmp_path / "power.yaml"]
+    for kw, flags in ((4, []), (6, ["--contracted", 6])):
+        out = ["--out", tmp_path / str(kw), "--workers", 1, "--json"]
+        done = cli("impact", meters, *tariffs, *out, *flags)
+        assert json.loads(done.stdout)["tariffs"][1]["revenue"] == pytest.approx(3 * 9 * kw)
+        assert f'power: every meter is billed for {kw} kW of "power"' in done.stderr
+
+
+def test_a_charge_on_a_submeter_is_refused(readings, study):
+    charge = {"name": "pump", "kind": "energy", "per_kwh": -0.05, "basis": "submeter"}
+    with pytest.raises(InputError, match='rebate: the charge "pump" is on a sub-meter'):
+        study(readings(2), {"old": "flat", "rebate": Tariff.model_validate({"charges": [charge]})})
+
+
+def test_a_note_names_the_files_that_it_is_about(readings, study, tmp_path):
+    (folder := tmp_path / "meters" / "north").mkdir(parents=True)
+    for name, rows in readings(3).groupby("customer"):
+        rows = rows.assign(status="ok", **{"comment": "-"} if name == "001" else {})
+        rows.assign(time=rows["time"].dt.tz_localize(None)).to_csv(
+            folder / f"{name}.csv", index=False
+        )
+    notes = study(folder.parent, read={"timezone": "Europe/Brussels"}).summary["notes"]
+    assert 'north/000.csv, north/002.csv: Not read: "status".' in notes
+    assert 'north/001.csv: Not read: "status", "comment".' in notes
+
+
 def test_the_command_writes_its_files_and_keeps_names_as_text(readings, cli, attributes, tmp_path):
     table = readings(30)
     table.loc[:100, "import_kwh"] = np.nan

@@ -13,6 +13,7 @@ from ...environment.core.documents import Document, Keys
 from ...environment.core.errors import InputError, Problems, suggest
 from ...environment.core.paths import named_path
 from ..schema.catalogue import bundled_files
+from ..schema.overrides import in_cases
 from ..schema.scenario import ONLY_CASE, Scenario
 from ..workers.inputs import Input, digest, relocated
 from .inputs import input_paths
@@ -77,7 +78,7 @@ def plan_runs(sweep: Sweep, document: Document) -> Plan:
             f"{document.name}: {count:,} runs are over the limit of {MOST_RUNS:,}. "
             "Use fewer values, cases or seeds, or sample ranges in place of lists."
         )
-    problems: dict[str, None] = {}
+    problems: dict[str, set[str]] = {}
     read: set[str] = set()
     for point in sweep.points():
         overrides = _overrides(sweep, document, point)
@@ -88,11 +89,13 @@ def plan_runs(sweep: Sweep, document: Document) -> Plan:
                 plan.variants.append(_variant(plan, updated, values, name))
                 _check_files(updated, plan.variants[-1], read)
             except InputError as error:
-                problems |= dict.fromkeys(error.problems)
+                for problem in error.problems:
+                    problems.setdefault(problem, set()).add(name)
         if len(problems) >= MOST_PROBLEMS:
             break
     if problems:
-        raise InputError(*list(problems)[:MOST_PROBLEMS])
+        said = [in_cases(problem, own, len(cases)) for problem, own in problems.items()]
+        raise InputError(*said[:MOST_PROBLEMS])
     return plan
 
 

@@ -5,6 +5,7 @@ from functools import partial
 
 from ...environment.core.errors import Problems
 from ...markets.billing.series import series_notes
+from ..schema.overrides import check_cases
 from ..schema.reselling import check_reselling
 from ..schema.scenario import Scenario
 from .fuel import check_fuel_inputs
@@ -14,16 +15,18 @@ from .population import Census
 def check_inputs(scenario: Scenario) -> Census:
     """Read every case's files and build its feeder, so that bad input shows before a long run."""
     census = Census()
-    with Problems() as problems:
-        # The first case goes last, so that the census still holds its profiles.
-        for name in reversed(scenario.case_names):
+
+    def check(name: str) -> None:
+        case = scenario.case(name)
+        with Problems() as problems, problems.caught():
             with problems.caught():
-                case = scenario.case(name)
-                with problems.caught():
-                    check_fuel_inputs(case, census.outline(case).cohorts)
-                price_notes(case)
-                case.priced_wholesale().prices(case.calendar.simulated())
-                check_reselling(case, partial(_try_out, case, census))
+                check_fuel_inputs(case, census.outline(case).cohorts)
+            price_notes(case)
+            case.priced_wholesale().prices(case.calendar.simulated())
+            check_reselling(case, partial(_try_out, case, census))
+
+    # The first case goes last, so that the census still holds its profiles.
+    check_cases(scenario.case_names[::-1], check)
     return census
 
 

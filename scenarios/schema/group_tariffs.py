@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +10,7 @@ from ...agents.settings.contracts import STANDARD, by_name
 from ...environment.core.documents import Document, Keys
 from ...environment.core.errors import InputError, Problems
 from ...markets.tariffs.tariff import Tariff
-from .named_tariffs import named_tariff
+from .named_tariffs import inlined, named_tariff, written
 from .overrides import overridden
 
 if TYPE_CHECKING:
@@ -58,28 +57,21 @@ def _resolved(
             raise InputError(*(f"{source.place(keys)}: {p}" for p in error.problems)) from None
     if not given:
         return base
-    document = Document(_written(base), source.place(keys), source.folder, {}, source.needs_files)
+    document = Document(written(base), source.place(keys), source.folder, {}, source.needs_files)
     return overridden(document, given, source, keys).validate(Tariff)
-
-
-def _written(tariff: Tariff) -> dict[str, Any]:
-    return tariff.model_dump(mode="json", by_alias=True, exclude_unset=True)
 
 
 def inline_group_tariffs(document: Document) -> Document:
     """Write groups' named tariffs out, so that overrides can reach into them."""
 
-    def inlined(given: Any) -> Any:
-        if isinstance(given, str):
-            with suppress(InputError):  # validation reports it, along with any other error
-                return _written(named_tariff(given, document.folder))
-        return given
-
     def changes(group: dict[str, Any]) -> Iterator[tuple[str, Any]]:
         if "tariff" in group:
-            yield "tariff", inlined(group["tariff"])
+            yield "tariff", inlined(group["tariff"], document.folder)
         if isinstance(options := by_name(group.get("opt_in")), dict):
-            yield "opt_in", {label: inlined(each) for label, each in options.items()}
+            yield (
+                "opt_in",
+                {label: inlined(each, document.folder) for label, each in options.items()},
+            )
 
     if not isinstance(groups := document.data.get("customers"), dict):
         return document

@@ -1,11 +1,13 @@
 """A tariff in a scenario: written out, or named by its file or its bundled name."""
 
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, ValidationInfo
 
+from ...environment.core.errors import InputError
 from ...environment.core.paths import named_path
 from ...environment.core.settings import folder_of
 from ...markets.tariffs.tariff import BUNDLED, Tariff, load_tariff
@@ -19,6 +21,18 @@ def named_tariff(source: str, folder: Path) -> Tariff:
     return load_tariff(path)
 
 
+def written(tariff: Tariff) -> dict[str, Any]:
+    return tariff.model_dump(mode="json", by_alias=True, exclude_unset=True)
+
+
+def inlined(given: Any, folder: Path) -> Any:
+    """A named tariff written out. Anything else stays as it is."""
+    if isinstance(given, str):
+        with suppress(InputError):  # validation reports it, along with any other error
+            return written(named_tariff(given, folder))
+    return given
+
+
 # A scenario is validated once for each case and policy, and YAML is slow to parse.
 @cache
 def _bundled_names() -> frozenset[str]:
@@ -30,8 +44,8 @@ def _bundled(name: str) -> Tariff:
     return load_tariff(BUNDLED / f"{name}.yaml")
 
 
-def _read_if_named(value: Any, info: ValidationInfo) -> Any:
+def read_if_named(value: Any, info: ValidationInfo) -> Any:
     return named_tariff(value, folder_of(info)) if isinstance(value, str) else value
 
 
-NamedTariff = Annotated[Tariff, BeforeValidator(_read_if_named)]
+NamedTariff = Annotated[Tariff, BeforeValidator(read_if_named)]

@@ -4,13 +4,14 @@ A dotted key (`dso.shares`) replaces the value at that place. A plain key with a
 merges, down to the leaves. An item of a list is reached by its `name`, or its position from 0.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
 from typing import Any
 
 from ...environment.core.documents import Document, Keys, parse_document
 from ...environment.core.errors import InputError, suggest
+from ...environment.core.wording import in_quotes
 
 type Overrides = Mapping[str, Any]
 
@@ -48,6 +49,29 @@ def overridden(document: Document, overrides: Overrides, changes: Document, at: 
 
     put(data, (), at, overrides)
     return replace(document, data=data, origins=origins)
+
+
+def check_cases[Case: str | None](cases: Sequence[Case], check: Callable[[Case], object]) -> None:
+    """Raise the problems of all cases at once. One that only some have says which.
+
+    None stands for the scenario before any case.
+    """
+    found: dict[str, set[Case]] = {}
+    for case in cases:
+        try:
+            check(case)
+        except InputError as error:
+            for problem in error.problems:
+                found.setdefault(problem, set()).add(case)
+    if found:
+        raise InputError(*(in_cases(problem, own, len(cases)) for problem, own in found.items()))
+
+
+def in_cases(problem: str, cases: Collection[str | None], among: int) -> str:
+    names = sorted(name for name in cases if name is not None)
+    if None in cases or len(cases) == among or all(f" cases.{n}" in problem for n in names):
+        return problem
+    return f"{problem} ({'Case' if len(names) == 1 else 'Cases'} {in_quotes(names)})"
 
 
 def _unshared(value: Any) -> Any:

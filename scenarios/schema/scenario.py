@@ -30,9 +30,9 @@ from .appraisal import Appraisal
 from .catalogue import locate
 from .conflicts import conflicts, forbidden_changes, other_currency
 from .group_tariffs import inline_group_tariffs
-from .named_tariffs import named_tariff
+from .named_tariffs import inlined, read_if_named
 from .outline import as_html, outline
-from .overrides import Overrides, differences, overridden
+from .overrides import Overrides, check_cases, differences, overridden
 from .period import Period
 from .policy import Policy
 
@@ -103,8 +103,7 @@ class Scenario(Rules):
     @field_validator(*TARIFF_KEYS, mode="before", json_schema_input_type=Tariff | str | None)
     @classmethod
     def _read_tariff(cls, value: Any, info: ValidationInfo) -> Any:
-        folder = folder_of(info)
-        return named_tariff(value, folder) if isinstance(value, str) else value
+        return read_if_named(value, info)
 
     @field_validator("weather")
     @classmethod
@@ -242,11 +241,11 @@ class Scenario(Rules):
     @classmethod
     def _checked(cls, document: Document) -> Self:
         """The scenario, after validating it and every case under every policy."""
-        with Problems() as problems:
-            for name in (None, *_case_names(document)):
-                with problems.caught():
-                    variant = document if name is None else _case(document, name)
-                    cls._validated(variant)._check_policies()
+
+        def check(name: str | None) -> None:
+            cls._validated(document if name is None else _case(document, name))._check_policies()
+
+        check_cases([None, *_case_names(document)], check)
         scenario = cls._validated(document)
         for name in scenario.cases:
             for cause in other_currency(scenario, scenario.case(name)):
@@ -297,10 +296,9 @@ def _with_overrides(document: Document, overrides: Overrides | Document) -> Docu
 
 def _inline_tariffs(document: Document) -> Document:
     """Write named tariffs out, so that overrides can reach into them."""
-    for key in TARIFF_KEYS:
-        if isinstance(source := document.data.get(key), str):
-            with suppress(InputError):  # validation reports it, along with any other error
-                tariff = named_tariff(source, document.folder)
-                written = tariff.model_dump(mode="json", by_alias=True, exclude_unset=True)
-                document = replace(document, data=document.data | {key: written})
-    return inline_group_tariffs(document)
+    own = {
+        key: inlined(document.data[key], document.folder)
+        for key in TARIFF_KEYS
+        if key in document.data
+    }
+    return inline_group_tariffs(replace(document, data=document.data | own))

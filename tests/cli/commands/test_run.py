@@ -112,3 +112,14 @@ def test_a_bare_new_keeps_the_study_and_points_to_the_starter(cli, tmp_path):
     assert "count: 5000" in (tmp_path / "a.yaml").read_text("utf-8")
     assert "--from" not in cli("new", tmp_path / "b.yaml", "--from", "starter").stdout
     assert len((tmp_path / "b.yaml").read_text("utf-8").splitlines()) < 60
+
+
+def test_a_file_that_only_one_case_cannot_use_names_that_case(cli, street_file, tmp_path):
+    (tmp_path / "bad.csv").write_text("no readings\n")
+    cases = "cases: {made up: {}, metered: {customers.consumers: {demand: {file: bad.csv}}}}\n"
+    street_file.write_text(street_file.read_text() + cases)
+    for command in ("check", "run"):
+        done = cli(command, street_file)
+        assert done.code == 2 and "bad.csv" in done.stderr and '(Case "metered")' in done.stderr
+    (sweep := tmp_path / "sweep.yaml").write_text("scenario: street.yaml\n")
+    assert '(Case "metered")' in cli("batch", sweep, "--out", tmp_path / "out").stderr

@@ -38,9 +38,21 @@ cases:
         's.yaml:6: customers.homes.battery: unknown key "capacity_kw". Did you mean "capacity_kwh"?'
     )
     assert expected in found
-    assert 's.yaml:11: unknown key "perods". Did you mean "periods"?' in found
+    assert 's.yaml:11: unknown key "perods". Did you mean "periods"? (Case "late")' in found
     assert any("add up to 0.9" in problem for problem in found)
     assert any("no file" in problem for problem in found)
+
+
+def test_a_problem_of_only_some_cases_names_them(problems):
+    (found,) = problems(
+        HEAD
+        + HOMES
+        + "dso: {cost: {per_year: 1}, shares: {fixed: 1}}\n"
+        + "cases: {good: {}, free: {dso.cost: {}}, gratis: {dso.cost: {}}}"
+    )
+    assert found.startswith("s.yaml:4: dso.shares") and found.endswith('(Cases "free", "gratis")')
+    (found,) = problems(HEAD + HOMES + "periods: 0\ncases: {one: {}, other: {}}")
+    assert "Case" not in found
 
 
 @pytest.mark.parametrize(

@@ -41,7 +41,7 @@ def command(
     tariff: Annotated[
         list[str], flag("A YAML file, a URDB record or a bundled name. Repeat to compare.", "FILE")
     ],
-    options: Any,
+    options: "ReadOptions",
     export: ExportScheme = None,
     export_price: ExportPrice = None,
     contracted: Contracted = None,
@@ -214,15 +214,17 @@ def _show_bills(statement: Statement) -> None:
     widest = max(len("to 2024-01"), *(len(_money(row[-1])) for _, row in volumes + lines + totals))
     across = max(1, (out.width - labels - 2) // (widest + 3))
     scheme = statement["export_scheme"].replace("_", " ")
-    out.print(statement["name"] or statement["tariff"], style="bold")
-    out.print(f"In {statement['currency']}. Export scheme: {scheme}.")
+    out.print(printable(statement["name"] or statement["tariff"]), style="bold")
+    out.print(printable(f"In {statement['currency']}. Export scheme: {scheme}."))
     for start in range(0, len(headers), across):
         table = _table("", "", *headers[start : start + across])
         for section in sections:
             for label, values in section:
                 style = "bold" if section is totals else None if section is lines else "dim"
                 table.add_row(
-                    Text(label), *map(_money, values[start : start + across]), style=style
+                    Text(printable(label)),
+                    *map(_money, values[start : start + across]),
+                    style=style,
                 )
         out.print(table)
     for contract in statement["contracts"]:
@@ -247,8 +249,8 @@ def _show_ranking(statements: list[Statement]) -> None:
     table = _table("Cheapest first", "tariff", "total", "above the cheapest")
     for rank, each in enumerate(statements, start=1):
         table.add_row(
-            Text(f"{rank}. {each['tariff']}"),
-            Text(f"{_money(each['total'])} {each['currency']}"),
+            Text(printable(f"{rank}. {each['tariff']}")),
+            Text(printable(f"{_money(each['total'])} {each['currency']}")),
             _money(each["total"] - statements[0]["total"]),
         )
     out.print(table)

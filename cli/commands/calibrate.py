@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ...environment.files import ReadOptions
 from ..meter_options import with_table_options
-from ..output import JsonFlag, out, print_json, print_table, printable, warn
+from ..output import JsonFlag, out, print_json, print_table, warn
 from ..pages import destination, write_page
 
 if TYPE_CHECKING:
+    from ...environment.files import ReadOptions
     from ...scenarios.calibration.fit import Calibration
 
 HOME = "The typical home, if the history gives prices in place of paybacks"
@@ -26,7 +26,7 @@ def command(
         Path,
         typer.Argument(help="A table of year, new_systems, payback_years and, if known, homes."),
     ],
-    options: ReadOptions,
+    options: "ReadOptions",
     until: Annotated[
         int | None, typer.Option(metavar="YEAR", help="Fit up to this year, and predict the rest.")
     ] = None,
@@ -51,7 +51,7 @@ def command(
     file = page and destination(page, overwrite)
     fit = calibrate(read_history(history, options, Home(kwh_per_kwp, self_use, exported)), until)
     for note in fit.notes:
-        warn(printable(note))
+        warn(note)
     if file:
         from ...visualization.report.calibration import calibration_report
 

@@ -1,10 +1,9 @@
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ...environment.files import ReadOptions
 from ..meter_options import PvRead, pv_options, with_read_options
 from ..output import JsonFlag, out, print_json, printable, warn
 from ..scenario_options import SetOption, load_scenario
@@ -20,6 +19,9 @@ from ..tariff_options import (
     load_tariffs,
 )
 
+if TYPE_CHECKING:
+    from ...environment.files import ReadOptions
+
 
 class Solver(StrEnum):
     AUTO = "auto"
@@ -31,7 +33,7 @@ def command(
     meter: Annotated[Path, typer.Argument(help="A year of one home's demand.")],
     pv: Annotated[Path, typer.Option(metavar="FILE", help="PV output, in kWh per kWp.")],
     tariff: Annotated[str, typer.Option(metavar="FILE", help="A tariff file, or a bundled name.")],
-    options: ReadOptions,
+    options: "ReadOptions",
     scenario: Annotated[
         str, typer.Option(help="Whose first period gives technology costs and limits.")
     ] = "death-spiral",

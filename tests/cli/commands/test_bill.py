@@ -130,3 +130,14 @@ def test_the_page_shows_the_bills_and_the_hours_of_the_peaks(cli, table, tmp_pat
     assert f"<td>{81.25 * 8 / 3:.2f}</td>" in page
     assert "--overwrite" in cli(*words).stderr
     assert cli(*words, "--overwrite").code == 0
+
+
+def test_names_in_a_tariff_cannot_command_the_terminal(cli, tmp_path):
+    (meter := tmp_path / "m.csv").write_text(
+        "time,import_kwh\n" + "".join(f"2024-01-01T{hour:02}:00Z,1\n" for hour in range(24))
+    )
+    (tariff := tmp_path / "t.yaml").write_text(
+        'name: "a\\e[2Jb"\ncharges: [{name: "c\\e[2Jd", kind: energy, per_kwh: 1}]'
+    )
+    done = cli("bill", meter, "--tariff", tariff)
+    assert done.code == 0 and "24.00" in done.stdout and "\x1b" not in done.stdout

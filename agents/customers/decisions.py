@@ -194,7 +194,8 @@ class Decisions:
             weight = float(cohort.weights[row])
             investors, bought = investors + weight, bought + np.multiply(weight, added)
         self._operate(unplanned)
-        news = f"{investors:,.0f} of {candidates:,.0f} candidates invest"
+        verb = "invests" if round(investors) == 1 else "invest"
+        news = f"{investors:,.0f} of {candidates:,.0f} candidates {verb}"
         if investors:
             sizes = zip(bought, ("kWp of PV", "kWh of batteries"), strict=True)
             parts = [f"{size:,.1f} {what}" for size, what in sizes if size > NEGLIGIBLE_SIZE]

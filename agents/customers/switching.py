@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 import numpy as np
 
 from ...environment.core.arrays import FloatArray
+from ...environment.core.wording import counted
 from ...markets.billing.bills import bill
 from ...markets.billing.usage import Usage
 from ..optimisation.problem import Plan, Problem
@@ -34,8 +35,8 @@ def choose_tariffs(world: World[Consumer], solve: Solve) -> None:
         world.record("tariff_choices", columns | {"switched": switched, "expected_saving": saving})
         if len(menu) > 1:
             shares = ", ".join(f'{cohort.total(tariffs == n):,.0f} on "{n}"' for n in menu)
-            count = cohort.total(switched)
-            news = f'{count:,.0f} of "{cohort.name}" switch tariff, which leaves {shares}.'
+            who = counted(round(cohort.total(switched)), "customer switches", "customers switch")
+            news = f'In "{cohort.name}", {who} tariff. That leaves {shares}.'
             world.log("Customers", "switching", news)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...environment.core.arrays import FloatArray
 from ...environment.core.streams import stream
+from ...environment.core.wording import counted
 from ..settings.group import Group
 from ..world.cohort import Cohort
 from ..world.world import World
@@ -19,11 +20,12 @@ def take_up(world: World, groups: Mapping[str, Group], periods: int) -> None:
             share = device.share_in(world.period, periods)
             if (is_new := (_turns(world.seed, cohort, key) < share) & ~stock.owns).any():
                 cohort.acquire(key, is_new)
-                news = (
-                    f'{cohort.total(is_new):,.0f} of "{cohort.name}" get a '
-                    f"{key.replace('_', ' ')}, which makes {cohort.total(stock.owns):,.0f}."
+                new, owners = (round(cohort.total(each)) for each in (is_new, stock.owns))
+                who = counted(new, "customer gets", "customers get")
+                news = f'In "{cohort.name}", {who} a {key.replace("_", " ")}.'
+                world.log(
+                    "Customers", "uptake", news + f" Now {owners:,} have one." * (owners > new)
                 )
-                world.log("Customers", "uptake", news)
 
 
 def _turns(seed: int, cohort: Cohort, key: str) -> FloatArray:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...environment.core.arrays import BoolArray, FloatArray
+from ...environment.core.wording import counted
 from ...markets.network.curtailment import Curtailment, worst_loading
 from ..world.cohort import Cohort
 from ..world.world import World
@@ -43,8 +44,9 @@ def curtail(world: World) -> None:
                 _cap(cohort, row, is_capped[cohort.buses[row]], settings)
     hours = world.each(cohort.curtailed_hours for cohort in world.cohorts)
     if hours.any():
-        news = f"The DSO curtails {world.count(hours > 0):,.0f} customers, for up to "
-        world.log("DSO", "curtailment", f"{news}{hours.max():,.1f} hours each.")
+        who = counted(round(world.count(hours > 0)), "customer")
+        news = f"The DSO curtails {who}. The most for any is {hours.max():,.1f} hours."
+        world.log("DSO", "curtailment", news)
 
 
 def _bus_kw(world: World) -> FloatArray:

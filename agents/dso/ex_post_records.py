@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...environment.core.arrays import FloatArray
+from ...environment.core.wording import counted
 from ...environment.demand.typical_days import typical_days
 from ...markets.network.ex_post import joined
 from ...markets.objective.marginal_prices import marginal_terms
@@ -82,7 +83,7 @@ def record_settlement(dso: ExPostDSO) -> None:
         )
     world.record("ex_post_summary", {name: [value] for name, value in summary.items()})
     news = f"{fallbacks:,} of {len(calendar):,} intervals took the fallback"
-    world.log("DSO", "settlement", f"The DSO has priced {len(dso.days):,} days; {news}.")
+    world.log("DSO", "settlement", f"The DSO has priced {counted(len(dso.days), 'day')}; {news}.")
     if world.period == 1:
         _record_typical_days(world)
 

@@ -22,6 +22,16 @@ def test_every_case_recovers_the_dsos_cost(street):
     assert (sums.dso_revenue / sums.dso_cost).tolist() == approx([1] * 5, abs=0.05)
 
 
+def test_the_log_counts_those_who_get_a_car(street):
+    news = street.events.query("case == 'flat fee' and event == 'uptake'")["message"]
+    first, second, *_ = news[news.str.contains("a car")]
+    counts = street.periods.query("case == 'flat fee'")["cars"].astype(int).tolist()
+    assert (
+        first == f'In "houses", {counts[0]} customer{" gets" if counts[0] == 1 else "s get"} a car.'
+    )
+    assert second.endswith(f"a car. Now {counts[1]} have one.")
+
+
 def test_the_worst_day_stacks_up_to_the_peak_beside_the_transformer(street):
     charts = {chart.title: chart.figure for chart in section_of(street).charts}
     *layers, rating = charts["The worst day: time of use"].data[:4]

@@ -123,6 +123,8 @@ class Document:
                 cause = f'{_shown(given)} does not fit here. Write "key: value" lines'
             case "tuple_type" | "list_type":
                 cause = f"{_shown(given)} does not fit here. Write a list, as in [a, b]"
+            case "date_parsing" | "date_from_datetime_parsing":
+                cause = f"{_shown(given)} does not fit here. Write a date, as in 2025-01-31"
             case _:
                 wanted = error["msg"].replace("Input should", "It should").split(", unable")[0]
                 cause = f"{_shown(given)} does not fit here. {wanted}"

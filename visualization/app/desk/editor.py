@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from itertools import takewhile
+from itertools import dropwhile, takewhile
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +22,7 @@ class Editor:
     def __init__(self, path: Path, uploads: Uploads) -> None:
         self.path, self._uploads = path, uploads
         self.original = self.tariff = load_tariff(path)
-        lines = read_exact_text(path, MOST_BYTES).splitlines()
+        lines = dropwhile(_is_preamble, read_exact_text(path, MOST_BYTES).splitlines())
         self.remarks = [line[1:].strip() for line in takewhile(lambda x: x[:1] == "#", lines)]
         """The comment at the top of the file, which names its source and its stand-ins."""
         self.draft: Draft = self._with_names(self.original)
@@ -79,3 +79,7 @@ class Editor:
             return self._uploads.name_of(value) if is_file else value
 
         return named(tariff.model_dump(mode="json", exclude_unset=True))
+
+
+def _is_preamble(line: str) -> bool:
+    return line.strip() in ("", "---")

@@ -86,6 +86,7 @@ def test_a_cancelled_question_takes_its_upload_with_it(visit, desk, names):
         ({"s.yaml": scenario("absent.csv")}, "no file"),
         ({"s.yaml": scenario(__file__)}, "lies outside"),
         ({"s.yaml": scenario(calendar={"days": 60})}, "cover"),
+        ({"s.yaml": scenario(calendar={"start": "13.04.2024"})}, "a date, as in 2025-01-31"),
         ({"s.yaml": scenario(), "t.yaml": scenario()}, "both scenarios"),
         ({"t.yaml": b"charges: [{kind: energy}]"}, "is missing"),
         ({"s.yaml": b"scenario: four-node"}, "tarifflab batch"),

@@ -124,6 +124,12 @@ def test_a_tariff_is_built_by_adding_moving_and_changing_kinds(edit):
     assert editor.as_yaml().startswith("# Edited.") and "Radius" in editor.as_yaml()
 
 
+@pytest.mark.parametrize("above", ["", "\n", "---\n"])
+def test_the_comment_that_names_the_source_is_kept(edit, tmp_path, above):
+    (path := tmp_path / "own.yaml").write_text(f"{above}# From the price sheet\ncharges: []")
+    assert edit(path).as_yaml().startswith("# From the price sheet\n")
+
+
 def test_a_path_sent_for_a_field_stays_in_the_uploads(edit, tmp_path):
     (tmp_path / "prices.csv").write_text("time,price")
     editor = edit("denmark")

@@ -20,3 +20,11 @@ def test_a_student_finishes_a_lesson_and_tries_the_challenge(visit):
     student.press("Run")
     student.sees(".verdict", "Attempt 1 meets 2 of 3 goals")
     student.sees(".goal.missed", "above the limit")
+
+    student.page.set_viewport_size({"width": 390, "height": 768})
+    table = student.page.locator(".attempts .table")
+    assert table.evaluate("table => (table.scrollLeft = 100, table.scrollLeft)") == 100
+    assert student.page.locator(".tarifflab").evaluate("page => page.scrollWidth") <= 390
+    student.press("Overview")
+    student.sees(".stage", "Period 1")
+    expect(student.page.locator(".sidebar")).to_be_hidden()

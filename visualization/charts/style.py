@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from html import escape
+from typing import Any
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -33,7 +34,10 @@ def colour(index: int) -> str:
 
 
 def figure(x_title: str, y_title: str, traces: Iterable[object] = ()) -> go.Figure:
-    """An empty or filled chart. Put units in the axis titles; the heading belongs to the page."""
+    """An empty or filled chart. Put units in the axis titles; the heading belongs to the page.
+
+    Where traces are many, give them as dictionaries: Plotly checks its own objects twice.
+    """
     axis = {"gridcolor": RULE, "zerolinecolor": "#b8c0c8", "linecolor": RULE, "automargin": True}
     layout = {
         "template": "none",
@@ -59,6 +63,30 @@ def figure(x_title: str, y_title: str, traces: Iterable[object] = ()) -> go.Figu
     return go.Figure(list(traces), layout)
 
 
+def case_line(
+    index: int, name: object, x: pd.Series | pd.Index, y: pd.Series, size: int = 6
+) -> dict[str, Any]:
+    """A trace in the colour and with the symbol of the case at `index`."""
+    return {
+        "type": "scatter",
+        "x": x.tolist(),
+        "y": y.tolist(),
+        "name": text(name),
+        "mode": "lines+markers",
+        "line": {"color": colour(index), "width": 2},
+        "marker": {"symbol": SYMBOLS[index % len(SYMBOLS)], "size": size},
+    }
+
+
+def over_periods(y_title: str, traces: Iterable[object], periods: pd.Series) -> go.Figure:
+    return figure("Period", y_title, traces).update_xaxes(dtick=1 + int(periods.max()) // 16)
+
+
+def as_count(chart: go.Figure, most: float) -> go.Figure:
+    """A y-axis from zero. Up to five, Plotly would mark halves of a customer."""
+    return chart.update_yaxes(rangemode="tozero", dtick=1 if most <= 5 else None)
+
+
 def by_case(periods: pd.DataFrame, column: str, unit: str) -> go.Figure:
     """A column of `periods`: a line for each case or, if there is one period, a bar."""
     cases = list(periods.groupby("case", sort=False))
@@ -67,18 +95,10 @@ def by_case(periods: pd.DataFrame, column: str, unit: str) -> go.Figure:
         chart = bars("Case", unit, periods["case"], {unit: periods[column]})
         return chart.update_traces(marker_color=colours).update_layout(showlegend=False)
     lines = [
-        go.Scatter(
-            x=rows["period"].tolist(),
-            y=rows[column].tolist(),
-            name=text(case),
-            mode="lines+markers",
-            line={"color": colour(index), "width": 2},
-            marker={"symbol": SYMBOLS[index % len(SYMBOLS)], "size": 6},
-        )
+        case_line(index, case, rows["period"], rows[column])
         for index, (case, rows) in enumerate(cases)
     ]
-    chart = figure("Period", unit, lines)
-    return chart.update_xaxes(dtick=1 + int(periods["period"].max()) // 16)
+    return over_periods(unit, lines, periods["period"])
 
 
 def add_ranges(chart: go.Figure, rows: pd.DataFrame, column: str) -> None:
@@ -89,19 +109,25 @@ def add_ranges(chart: go.Figure, rows: pd.DataFrame, column: str) -> None:
         chart.update_traces(error_y={"array": above, "arrayminus": below, "thickness": 1})
         return
     chart.update_layout(showlegend=rows["case"].nunique() > 1, legend_tracegroupgap=0)
-    for index, (_, own) in enumerate(rows.groupby("case", sort=False)):
-        chart.update_traces(legendgroup=str(index), selector=index)
-        chart.add_scatter(
-            x=[*own["period"], *own["period"][::-1]],
-            y=[*own["max"], *own["min"][::-1]],
-            mode="none",
-            fill="toself",
-            fillcolor=colour(index),
-            opacity=0.1,
-            legendgroup=str(index),
-            showlegend=False,
-            hoverinfo="skip",
-        )
+    lines: Any = chart.data
+    for index, line in enumerate(lines):
+        line.legendgroup = str(index)
+    bands = [
+        {
+            "type": "scatter",
+            "x": [*own["period"], *own["period"][::-1]],
+            "y": [*own["max"], *own["min"][::-1]],
+            "mode": "none",
+            "fill": "toself",
+            "fillcolor": colour(index),
+            "opacity": 0.1,
+            "legendgroup": str(index),
+            "showlegend": False,
+            "hoverinfo": "skip",
+        }
+        for index, (_, own) in enumerate(rows.groupby("case", sort=False))
+    ]
+    chart.add_traces(bands)
 
 
 def bars(
@@ -114,9 +140,13 @@ def bars(
     """Grouped bars: one of each series in each category."""
     x = [text(category) for category in categories]
     traces = [
-        go.Bar(
-            x=x, y=list(y), name=text(name), marker_color=(colours or {}).get(name, colour(index))
-        )
+        {
+            "type": "bar",
+            "x": x,
+            "y": list(y),
+            "name": text(name),
+            "marker": {"color": (colours or {}).get(name, colour(index))},
+        }
         for index, (name, y) in enumerate(series.items())
     ]
     chart = figure(x_title, y_title, traces).update_layout(showlegend=True, bargap=0.25)

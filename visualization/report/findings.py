@@ -93,14 +93,18 @@ class Findings:
 
     def cost_parts(self, case: str) -> dict[str, float]:
         """What the change in resource cost is made of, as means over the seeds."""
+        return {part: costs[case] - costs[self.first] for part, costs in self._real_costs.items()}
+
+    @cached_property
+    def _real_costs(self) -> dict[str, pd.Series]:
+        """By part, then by case."""
         if "accounts" not in self.result.tables:
             return {}
         rows = last_period(self.result.by_seed("accounts"))
         own = "equipment and demand given up" if self.level("forgone_value").any() else "equipment"
         parts = rows["party"].map(REAL_COSTS).fillna(own).rename("part")
-        costs = rows.groupby(["case", parts])["real_cost"].sum() / self.seeds
-        changes = costs[case] - costs[self.first]
-        return {str(part): changes[part] for part in (own, *REAL_COSTS.values())}
+        costs = rows.groupby([parts, "case"])["real_cost"].sum() / self.seeds
+        return {part: costs[part] for part in (own, *REAL_COSTS.values())}
 
     def shift(self, case: str, side: str) -> tuple[str, Change, float] | None:
         """A case's "winner" or "loser": its name, its change, and its cost before."""

@@ -1,6 +1,6 @@
 """The report of a run. Each part adds its sections where the result has something for them."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 from enum import Enum, auto
 
@@ -33,29 +33,33 @@ class Shown(Enum):
     FOLDED = auto()
 
 
-type Part = Callable[[Result], Iterable[Section]]
-"""Gives its sections, or none if the result has nothing for them, as an old one may not."""
-
 MOST_CHARTS = 12
-# In reading order: who pays, what customers do, the grid. Folded sections follow the open ones.
-PARTS: list[tuple[Part, Shown]] = [
-    (electrification.sections, Shown.OPEN),
-    (who_pays.sections, Shown.OPEN),
-    (attributes.sections, Shown.OPEN),
-    (choices.sections, Shown.OPEN),
-    (spiral.what_customers_do, Shown.OPEN),
-    (purchases.sections, Shown.OPEN),
-    (spiral.the_grid, Shown.OPEN),
-    (fuel.sections, Shown.IF_ROOM),
-    (ex_post.sections, Shown.IF_ROOM),
-    (market.sections, Shown.IF_ROOM),
-    (attributes.figures, Shown.FOLDED),
-    (impact.sections, Shown.FOLDED),
-    (market.by_group, Shown.FOLDED),
-    (spiral.details, Shown.FOLDED),
-    (grid.sections, Shown.FOLDED),
-    (summary.sections, Shown.FOLDED),
-]
+
+
+def parts(found: Findings) -> list[tuple[Iterable[Section], Shown]]:
+    """In reading order: who pays, what customers do, the grid. Folded sections follow open ones.
+
+    A part gives no section if the result has nothing for it, as an old one may not.
+    """
+    result = found.result
+    return [
+        (electrification.sections(found), Shown.OPEN),
+        (who_pays.sections(found), Shown.OPEN),
+        (attributes.sections(found), Shown.OPEN),
+        (choices.sections(result), Shown.OPEN),
+        (spiral.what_customers_do(result), Shown.OPEN),
+        (purchases.sections(result), Shown.OPEN),
+        (spiral.the_grid(result), Shown.OPEN),
+        (fuel.sections(result), Shown.IF_ROOM),
+        (ex_post.sections(result), Shown.IF_ROOM),
+        (market.sections(result), Shown.IF_ROOM),
+        (attributes.figures(found), Shown.FOLDED),
+        (impact.sections(result), Shown.FOLDED),
+        (market.by_group(result), Shown.FOLDED),
+        (spiral.details(result), Shown.FOLDED),
+        (grid.sections(result), Shown.FOLDED),
+        (summary.sections(result), Shown.FOLDED),
+    ]
 
 
 def html_report(result: Result) -> str:
@@ -68,14 +72,14 @@ def html_report(result: Result) -> str:
 def sections_of(result: Result) -> list[Section]:
     """The report's sections, from its opening on."""
     found = Findings(result)
-    return [opening(found), *_body(result), assumptions(found)]
+    return [opening(found), *_body(found), assumptions(found)]
 
 
-def _body(result: Result) -> list[Section]:
-    found = [(section, shown) for part, shown in PARTS for section in part(result)]
-    room = MOST_CHARTS - sum(len(each.charts) for each, shown in found if shown is Shown.OPEN)
+def _body(found: Findings) -> list[Section]:
+    sections = [(section, shown) for part, shown in parts(found) for section in part]
+    room = MOST_CHARTS - sum(len(each.charts) for each, shown in sections if shown is Shown.OPEN)
     placed = []
-    for section, shown in found:
+    for section, shown in sections:
         if shown is Shown.IF_ROOM and len(section.charts) <= room:
             room, shown = room - len(section.charts), Shown.OPEN
         placed.append(replace(section, folded=shown is not Shown.OPEN))

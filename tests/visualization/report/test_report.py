@@ -1,5 +1,9 @@
+import pandas as pd
+import pytest
+
 from tarifflab.scenarios import run
 from tarifflab.visualization.report.run import html_report, sections_of
+from tarifflab.visualization.report.sections.spiral import series_chart
 
 HOSTILE = "</script><img src=x onerror=alert(1)><a href='http://a.b'>x</a>"
 
@@ -42,6 +46,13 @@ def test_a_comparison_of_tariffs_alone_leaves_out_what_says_nothing(street):
     assert not any("DSO" in each for each in sections["The last period in figures"].tables[0].cells)
     assert len(sections["The feeder"].charts) == 1
     assert not sections.keys() & {"What customers do", "The grid", "Winners and losers"}
+
+
+@pytest.mark.parametrize(("owners", "dtick"), [([0, 2], 1), ([20, 21], None)])
+def test_owners_are_counted_from_zero_and_never_in_halves(owners, dtick):
+    periods = pd.DataFrame({"case": "a", "period": [1, 2], "adopters": owners})
+    axis = series_chart(periods, "adopters", "EUR").figure.layout.yaxis
+    assert (axis.rangemode, axis.dtick) == ("tozero", dtick)
 
 
 def test_equipment_is_not_charted_by_group_if_one_group_has_it_all(street):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from ...report.sections.electrification import peak_of
 from ..pins import Run
 from .lesson import Figure, Lesson
 from .readings import PEAK, RESOURCE_COST, only_if
@@ -66,10 +67,8 @@ def _saving(flat: Run, subscription: Run) -> str:
 
 def _at_peak(run: Run) -> tuple[int, str]:
     """The hour of the last period's peak, and what cars drew in it."""
-    rows = run.tables["intervals"]
-    top = rows.loc[rows["period"] == run.scenario.periods].nlargest(1, "net_kw").iloc[0]
-    hours = run.scenario.calendar.step_minutes / 60
-    return top["time"].hour, PEAK.words(run, top["car_kwh"] / hours)
+    peak = peak_of(run.tables["intervals"], run.scenario)
+    return peak.when.hour, PEAK.words(run, peak.cars_kw)
 
 
 def _first_upgrade(run: Run) -> str:

@@ -19,8 +19,7 @@ from ....scenarios.model.simulation import Simulation
 from ...charts.style import COLOURS, INK, KIND_COLOURS, figure
 from ...report.section import number
 from .deliberation import Deliberation
-
-NOTHING = 1e-6
+from .parts import NOTHING
 
 
 def portrait(customer: Consumer) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from ....environment.core.wording import counted
 from ....scenarios.batches.tables import Batch
 from ....scenarios.results.chance import CONFIDENCE, changes
 from ..section import Section, Table
@@ -28,8 +29,9 @@ def survival_sections(batch: Batch) -> Iterator[Section]:
         holds = int(cells["Finding"].str.endswith(EVERYWHERE).sum())
         turns = int((cells["Finding"] == "Turns round").sum())
         headline = (
-            f"Of {len(cells)} comparisons with the first case, {holds} are clear and point the "
-            f"same way at every value of {name}, and {turns or 'none'} turn round."
+            f"Of {counted(len(cells), 'comparison')} with the first case, "
+            f"{counted(holds, 'is clear and points', 'are clear and point')} the same way at every "
+            f"value of {name}, and {turns or 'none'} {'turns' if turns == 1 else 'turn'} round."
         )
         caption = (
             f"Each case less “{runs['case'].iloc[0]}” in the last period, within each seed, ± half "

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from ....environment.core.weights import QUINTILES, UNKNOWN
-from ....environment.core.wording import listed
+from ....environment.core.wording import counted, listed
 from ....environment.demand.attributes import INCOME
 from ....markets.tariffs.money import symbol
 from ....scenarios.impacts.result import Impact
@@ -29,7 +29,7 @@ def impact_report(impact: Impact) -> str:
     start, end = (datetime.fromisoformat(summary[key]) for key in ("start", "end"))
     stand_for = f", which stand for {number(summary['represented'])} customers"
     introduction = (
-        f"{_meters(summary['customers'])}"
+        f"{counted(summary['customers'], 'meter')}"
         f"{stand_for * (summary['represented'] != summary['customers'])}, billed from "
         f"{start:%Y-%m-%d} to {end - timedelta(minutes=1):%Y-%m-%d}. Amounts are for these "
         f"{summary['days']:.4g} days. Nobody changes what they do."
@@ -87,10 +87,6 @@ def _amount(value: float) -> str:
     return number(value) if abs(value) >= 100 else f"{value:z.3g}"
 
 
-def _meters(count: int) -> str:
-    return "1 meter" if count == 1 else f"{count:,} meters"
-
-
 def _share(part: float, whole: float) -> str:
     share = part / whole
     return "under 1%" if 0 < share < 0.005 else "over 99%" if 0.995 <= share < 1 else f"{share:.0%}"
@@ -131,7 +127,7 @@ def _ranges(impact: Impact, by: str, title: str, axis: str) -> Chart:
     if (count := impact.groups.loc[impact.groups["by"] == by, "group"].nunique()) > MOST_CLASSES:
         caption += f" These are the {MOST_CLASSES} largest of {count:,}: groups.csv has all."
     if (least := rows["meters"].min()) < FEW_METERS:
-        caption += f" The smallest class has only {_meters(least)}."
+        caption += f" The smallest class has only {counted(least, 'meter')}."
     return Chart(title, charts.ranges(rows, _names(impact)[1:], axis, unit), caption)
 
 
@@ -206,7 +202,7 @@ def _worst_hit(impact: Impact) -> Iterator[Section]:
         line = f'Under "{name}", they pay {more} more on average. '
         line += f"They differ most in {listed(marks)}." if marks else "No trait marks them out."
         if count < FEW_METERS:
-            line += f" This rests on only {_meters(count)}."
+            line += f" This rests on only {counted(count, 'meter')}."
         lines.append(line)
         shown = traits.head(MOST_TRAITS)
         cells = {
@@ -215,7 +211,7 @@ def _worst_hit(impact: Impact) -> Iterator[Section]:
             "All customers": list(map(_in, shown["unit"], shown["all"])),
             "Difference, s.d.": numbers(shown["contrast"], 1),
         }
-        caption = f"{_meters(count)}, for {share:.1%} of customers."
+        caption = f"{counted(count, 'meter')}, for {share:.1%} of customers."
         tables.append(Table(f'Under "{name}"', pd.DataFrame(cells), caption))
     yield Section("The worst-hit 1%", headlines=lines or ["Nobody pays more."], tables=tables)
 

@@ -16,10 +16,10 @@ from ..section import Chart, Section, Table, number, span
 from .who_pays import MOST_BARS_IN_HALF, MOST_GROUPS, against, case_bars
 
 
-def sections(result: Result) -> Iterator[Section]:
+def sections(found: Findings) -> Iterator[Section]:
+    result, charts = found.result, []
     if not (names := attribute_names(result.customers)):
         return
-    found, charts = Findings(result), []
     for name in names:
         rows = _labelled(result, _changes(found, name), name)
         if not all(Change.of(row).is_nil for row in rows.to_dict("records")):
@@ -36,10 +36,11 @@ def sections(result: Result) -> Iterator[Section]:
         yield Section(f"By {listed(names)}"[:80], charts=charts, headlines=headlines)
 
 
-def figures(result: Result) -> Iterator[Section]:
+def figures(found: Findings) -> Iterator[Section]:
+    result = found.result
     if not (names := attribute_names(result.customers)):
         return
-    found, levels, tables = Findings(result), _levels(result), []
+    levels, tables = _levels(result), []
     for name in names:
         rows = levels.loc[levels["by"] == name]
         shifts = _changes(found, name)[["case", "group", "mean"]]

@@ -10,7 +10,7 @@ from ....agents.settings.contracts import EARLIER, STANDARD
 from ....markets.tariffs.money import symbol
 from ....scenarios.results.chance import last_period
 from ....scenarios.results.result import Result
-from ...charts.style import SYMBOLS, colour, figure, text
+from ...charts.style import case_line, over_periods
 from ..section import Chart, Section, Table, number, numbers
 
 MOST_HEADLINES = 3
@@ -89,19 +89,12 @@ def _opted_in(result: Result, rows: pd.DataFrame) -> go.Figure:
     sums = rows.assign(opted=opted).groupby(["case", "period"])[["opted", "weight"]].sum()
     share = 100 * sums["opted"] / sums["weight"]
     traces = [
-        go.Scatter(
-            x=share[case].index.tolist(),
-            y=share[case].round(1).tolist(),
-            name=text(case),
-            mode="lines+markers",
-            line={"color": colour(index), "width": 2},
-            marker={"symbol": SYMBOLS[index % len(SYMBOLS)], "size": 6},
-        )
+        case_line(index, case, share[case].index, share[case].round(1))
         for index, case in enumerate(result.cases)
         if case in share
     ]
-    chart = figure("Period", "% of all customers", traces).update_yaxes(rangemode="tozero")
-    return chart.update_xaxes(dtick=1 + int(rows["period"].to_numpy().max()) // 16)
+    chart = over_periods("% of all customers", traces, rows["period"])
+    return chart.update_yaxes(rangemode="tozero")
 
 
 def _headlines(parts: pd.DataFrame, currency: str, names_cases: bool) -> Iterator[str]:

@@ -2,15 +2,16 @@
 
 from collections.abc import Iterator
 from datetime import timedelta
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
 from ....environment.core.wording import listed
-from ....scenarios.results.chance import last_period
 from ....scenarios.results.result import Result
 from ....scenarios.results.weighting import weights_of
+from ....scenarios.schema.scenario import Scenario
 from ...charts.style import GREY, INK, by_case, figure, text
 from ..findings import Findings, quoted
 from ..section import Chart, Section, Table, number, numbers
@@ -20,14 +21,37 @@ MOST_DAYS = 6
 """Charts of the worst day, one for each case."""
 
 
-def sections(result: Result) -> Iterator[Section]:
-    periods = result.periods
+class Peak(NamedTuple):
+    """The interval of the highest net load in a case's last period."""
+
+    when: pd.Timestamp
+    net_kw: float
+    cars_kw: float
+    period: pd.DataFrame
+    """All intervals of that period, on the case's own clock."""
+
+    @property
+    def cars_share(self) -> float:
+        return self.cars_kw / self.net_kw if self.net_kw > 0 else 0.0
+
+
+def peak_of(intervals: pd.DataFrame, case: Scenario) -> Peak:
+    """From that case's rows of the table `intervals`."""
+    rows = intervals.loc[intervals["period"] == intervals["period"].max()]
+    rows = rows.assign(time=rows["time"].dt.tz_convert(case.calendar.timezone))
+    top = rows.iloc[int(rows["net_kw"].to_numpy().argmax())]
+    return Peak(top["time"], top["net_kw"], top["car_kwh"] * 60 / case.calendar.step_minutes, rows)
+
+
+def sections(found: Findings) -> Iterator[Section]:
+    result, periods = found.result, found.result.periods
     if "cars" not in periods or not periods[["cars", "heat_pumps"]].to_numpy().any():
         return
-    found, customers = (
-        Findings(result),
-        result.customers.assign(weight=weights_of(result.customers)),
-    )
+    customers = result.customers.assign(weight=weights_of(result.customers))
+    peaks = {
+        str(case): peak_of(rows, result.scenario.case(str(case)))
+        for case, rows in result.tables["intervals"].groupby("case", sort=False)
+    }
     homes = customers.groupby(["case", "period"])["weight"].sum().rename("homes")
     periods = periods.join(homes, on=["case", "period"])
     periods = periods.assign(kw_a_home=periods["peak_import_kw"] / periods["homes"])
@@ -60,36 +84,27 @@ def sections(result: Result) -> Iterator[Section]:
         "The peak and the bill are the last period's. Hours are the most that any customer was "
         "curtailed in a period. Energy that was not served is that of the whole run.",
     )
-    charts += _worst_days(result, periods)
+    charts += _worst_days(result, periods, peaks)
     said = ["These are one seed's figures."] * (found.seeds > 1)
-    rebound = list(_rebound(found))
+    rebound = list(_rebound(found, peaks))
     yield Section(
         "Cars and heat pumps", said, charts, [table], headlines=rebound, warnings=warnings
     )
 
 
-def _rebound(found: Findings) -> Iterator[str]:
+def _rebound(found: Findings, peaks: dict[str, Peak]) -> Iterator[str]:
     """A tariff that is meant to lower the peak can raise it. Say so where cars are the cause."""
     rises = {case: each for case, each in found.peaks.items() if each.is_clear and each.mean > 0}
     if not (cases := [case for case in rises if case not in found.unlike_in_uptake]):
         return
     case = max(cases, key=lambda name: rises[name].mean)
-    (_, usual), (when, share) = (_cars_at_the_peak(found.result, c) for c in (found.first, case))
+    when, share, usual = peaks[case].when, peaks[case].cars_share, peaks[found.first].cars_share
     if share > max(usual, 0.5):
         yield (
             f"Under {quoted(case)} the peak is {rises[case].mean:,.0f} kW higher than under "
             f"{quoted(found.first)}, as cars charge together: at {when:%H:%M} on the worst day "
             f"they draw {share:.0%} of the load, against {usual:.0%} at the other's peak."
         )
-
-
-def _cars_at_the_peak(result: Result, case: str) -> tuple[pd.Timestamp, float]:
-    intervals, calendar = result.tables["intervals"], result.scenario.case(case).calendar
-    rows = last_period(intervals.loc[intervals["case"] == case])
-    row = rows.iloc[int(rows["net_kw"].to_numpy().argmax())]
-    cars_kw = row["car_kwh"] * 60 / calendar.step_minutes
-    share = cars_kw / row["net_kw"] if row["net_kw"] > 0 else 0.0
-    return row["time"].tz_convert(calendar.timezone), float(share)
 
 
 def _uptake(periods: pd.DataFrame) -> str:
@@ -130,18 +145,14 @@ def _last(periods: pd.DataFrame, bills: pd.DataFrame, found: Findings) -> pd.Dat
     )
 
 
-def _worst_days(result: Result, periods: pd.DataFrame) -> list[Chart]:
+def _worst_days(result: Result, periods: pd.DataFrame, peaks: dict[str, Peak]) -> list[Chart]:
     """On one scale, so that they can be compared."""
-    intervals, charts = result.tables["intervals"], []
-    last = periods.groupby("case", sort=False).tail(1)
+    last, charts = periods.groupby("case", sort=False).tail(1), []
     top_kw = 1.08 * np.nanmax(last[["peak_import_kw", "transformer_kw"]].to_numpy(float))
     for case in result.cases[:MOST_DAYS]:
         own, calendar = periods.loc[periods["case"] == case], result.scenario.case(case).calendar
-        rows = intervals.loc[
-            (intervals["case"] == case) & (intervals["period"] == own["period"].max())
-        ]
-        clock = pd.DatetimeIndex(rows["time"]).tz_convert(calendar.timezone).tz_localize(None)
-        when = clock.to_pydatetime()[int(rows["net_kw"].to_numpy().argmax())]
+        rows, when = peaks[case].period, peaks[case].when.tz_localize(None)
+        clock = pd.DatetimeIndex(rows["time"]).tz_localize(None)
         noon = (when - timedelta(hours=12)).replace(hour=12, minute=0)
         hours = np.asarray((clock - noon).total_seconds()) / 3600
         inside = (hours >= 0) & (hours < 24)

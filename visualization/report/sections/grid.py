@@ -13,8 +13,6 @@ from ...charts.feeder import Colouring, feeder_diagram
 from ...charts.style import KIND_COLOURS, bars, colour
 from ..section import Chart, Section, Table, number
 
-__all__ = ["feeder_diagram", "sections"]
-
 MOST_CASES_DRAWN = 4
 
 

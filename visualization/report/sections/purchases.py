@@ -7,7 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from ....scenarios.results.result import Result
-from ...charts.style import SYMBOLS, colour, figure, text
+from ...charts.style import as_count, case_line, figure, over_periods
 from ..section import Chart, Section, Table, number, numbers
 
 TYPICAL = (
@@ -25,14 +25,12 @@ def sections(result: Result) -> Iterator[Section]:
     charts = [
         Chart(
             "First purchases a year",
-            _by_case(result, rows, "period", "Period"),
+            _by_case(result, rows, "period"),
             "Customers who had neither PV nor a battery before.",
         ),
         Chart(
             "First purchases a year against payback",
-            _by_case(
-                result, rows.dropna(subset="payback_years"), "payback_years", "Payback, years"
-            ),
+            _by_case(result, rows.dropna(subset="payback_years"), "payback_years"),
             f"A point a period. {TYPICAL}",
         ),
     ]
@@ -59,24 +57,18 @@ def by_period(purchases: pd.DataFrame, years: float) -> pd.DataFrame:
     return sums.assign(payback_years=payback_years, per_year=sums["buyers"] / years)
 
 
-def _by_case(result: Result, rows: pd.DataFrame, x: str, x_title: str) -> go.Figure:
+def _by_case(result: Result, rows: pd.DataFrame, x: str) -> go.Figure:
     traces = [
-        go.Scatter(
-            x=own[x].round(2).tolist(),
-            y=own["per_year"].round(2).tolist(),
-            hovertext=[f"Period {period}" for period in own["period"]],
-            name=text(case),
-            mode="lines+markers" if x == "period" else "markers",
-            line={"color": colour(index), "width": 2},
-            marker={"color": colour(index), "symbol": SYMBOLS[index % len(SYMBOLS)], "size": 7},
-        )
+        case_line(index, case, own[x].round(2), own["per_year"].round(2), size=7)
+        | {"hovertext": [f"Period {period}" for period in own["period"]]}
         for index, case in enumerate(result.cases)
         if len(own := rows.loc[rows["case"] == case])
     ]
-    chart = figure(x_title, "Customers a year", traces).update_yaxes(rangemode="tozero")
     if x == "period":
-        chart.update_xaxes(dtick=1 + int(rows["period"].to_numpy().max()) // 16)
-    return chart
+        chart = over_periods("Customers a year", traces, rows["period"])
+    else:
+        chart = figure("Payback, years", "Customers a year", traces).update_traces(mode="markers")
+    return as_count(chart, rows["per_year"].max())
 
 
 def _totals(rows: pd.DataFrame) -> pd.DataFrame:

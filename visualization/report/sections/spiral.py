@@ -9,7 +9,7 @@ from ....scenarios.results import weighting
 from ....scenarios.results.chance import last_period
 from ....scenarios.results.result import Result
 from ....scenarios.results.weighting import cost_of
-from ...charts.style import KIND_COLOURS, add_ranges, bars, by_case
+from ...charts.style import KIND_COLOURS, add_ranges, as_count, bars, by_case
 from ...glossary import explain
 from ..section import Chart, Section
 
@@ -64,7 +64,10 @@ SERIES = {
 def series_chart(periods: pd.DataFrame, column: str, currency: str) -> Chart:
     title, unit, caption = SERIES[column]
     periods = _scaled(periods, column, (column,))
-    return Chart(title, by_case(periods, column, unit.replace("¤", symbol(currency))), caption)
+    chart = by_case(periods, column, unit.replace("¤", symbol(currency)))
+    if unit == "Customers":
+        as_count(chart, periods["max" if "max" in periods else column].max())
+    return Chart(title, chart, caption)
 
 
 def what_customers_do(result: Result) -> Iterator[Section]:

@@ -7,7 +7,6 @@ import plotly.graph_objects as go
 
 from ....scenarios.results.bill_impact import UNCHANGED
 from ....scenarios.results.chance import last_period
-from ....scenarios.results.result import Result
 from ...charts.style import bars, colour
 from ..findings import NOT_CLEAR, Change, Findings, digits, interval, quoted
 from ..section import Cell, Chart, Line, Section, Table, number
@@ -23,8 +22,7 @@ STATUSES = {
 PARTIES = {"dso": "DSO", "supplier": "Supplier", "state": "State"}
 
 
-def sections(result: Result) -> Iterator[Section]:
-    found = Findings(result)
+def sections(found: Findings) -> Iterator[Section]:
     shifts = found.shifts.loc[found.shifts["case"].isin(found.others or [found.first])]
     sizes = found.shifts.query("by == 'group'").groupby("group", sort=False)["customers"].max()
     drawn = sizes.index[sizes.index.isin(sizes.nlargest(MOST_GROUPS).index)].tolist()

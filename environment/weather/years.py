@@ -12,7 +12,8 @@ import pandas as pd
 from ..core.arrays import FloatArray
 from ..core.calendar import Calendar
 from ..core.errors import InputError, suggest
-from .files import BUNDLED_NAMES, WeatherRecord, read_bundled, read_weather_file
+from .files import BUNDLED_NAMES, read_bundled, read_weather_file
+from .records import WeatherRecord
 from .sun import HOURS_A_YEAR, hours_of_year, sundial_lead_hours
 
 WEATHER_NAMES: tuple[str, ...] = BUNDLED_NAMES

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-import pandas as pd
 
-from ...core.arrays import BoolArray, FloatArray
+from ...core.arrays import BoolArray
 from ...core.errors import InputError
 from ..values import vocabulary as words
 from ..values.cells import Codes, Column, combinations
@@ -16,7 +15,16 @@ from ..values.dates import DAY, HOUR, Moments, counted_moment, moment, read_mome
 from ..values.options import ReadOptions
 from ..values.remedies import remedy
 from ..values.vocabulary import fold, is_only, meaning, says
-from .stamp_zones import add_second_clock, add_stated_zone, holds_zones, stated_offset
+from .stamps import (
+    add_second_clock,
+    add_stated_zone,
+    counted_times,
+    holds_zones,
+    is_end,
+    stamps_from,
+    stated_offset,
+    whole_count,
+)
 from .table import Table
 
 type _Kind = Literal["stamp", "date", "clock", "count"]
@@ -55,7 +63,7 @@ def kind_of(column: Column, is_named: bool = False) -> _Kind | None:
                 return "stamp" if any(counted_moment(c).second for c in cells) else "date"
         is_reading = meaning(header).flow or meaning(header).is_value
         is_count = is_named or (says(words.COUNT, header) and not is_reading)
-        is_whole = is_count and _most([_count(cell) >= 0 for cell in cells])
+        is_whole = is_count and _most([whole_count(cell) >= 0 for cell in cells])
         return "count" if is_whole and len(column.coded[0]) > 2 else None
     moments = [moment(cell) for cell in cells]
     if _most([m.has_date for m in moments]):
@@ -98,9 +106,7 @@ def read_times(table: Table, options: ReadOptions, notes: list[str]) -> RowTimes
         kinds[dates] = "date"
     start, end = _start_and_end(kinds, table)
     zones = [c for c in table.columns if c not in spent and holds_zones(c)][:1]
-    others = [
-        c for c in kinds if kinds[c] == "stamp" and c not in (*start, *end) and not _is_end(c)
-    ]
+    others = [c for c in kinds if kinds[c] == "stamp" and c not in (*start, *end) and not is_end(c)]
     twins = others[:1] if len(start) == 1 else []
     if len(start) == 2:
         start[0] = _filled_down(*start)
@@ -108,12 +114,12 @@ def read_times(table: Table, options: ReadOptions, notes: list[str]) -> RowTimes
     said: list[Moments] = []
     for column, label in zip([*start, *end, *twins], labels, strict=False):
         if kinds.get(column) == "count":
-            said.append(_counted(column, label, ~np.isnan(said[0].day), table))
+            said.append(counted_times(column, label, ~np.isnan(said[0].day), table))
         else:
             moments = read_moments(column.coded[0], options.day_first, table.source, notes)
             said.append(Moments(*(array[label] for array in vars(moments).values())))
     twin = said.pop() if twins else None
-    stamps, is_valid = _stamps(table, start, said[: len(start)], said[len(start) :], notes)
+    stamps, is_valid = stamps_from(table, start, said[: len(start)], said[len(start) :], notes)
     for column in zones:
         stated = np.array([zone_offset(cell) for cell in column.coded[0]])[labels[-1]]
         stamps.offset = np.where(np.isnan(stamps.offset), stated, stamps.offset)
@@ -213,10 +219,6 @@ def _headings(times: Column) -> Column | None:
     )
 
 
-def _is_end(column: Column) -> bool:
-    return says(words.END, column.header) and not says(words.START, column.header)
-
-
 def _start_and_end(kinds: dict[Column, _Kind], table: Table) -> tuple[list[Column], list[Column]]:
     """The columns of the stamp, and those of the interval's end if the table gives both."""
 
@@ -226,7 +228,7 @@ def _start_and_end(kinds: dict[Column, _Kind], table: Table) -> tuple[list[Colum
         return sorted(
             found,
             key=lambda c: (
-                _is_end(c),
+                is_end(c),
                 wanted.index(kinds[c]),
                 not says(words.START, c.header),
                 np.isnan(stated_offset(c.header)),
@@ -260,82 +262,9 @@ def _start_and_end(kinds: dict[Column, _Kind], table: Table) -> tuple[list[Colum
         )
     if len(stamps) == 2 and not any(column.header for column in stamps):
         return start, stamps[1:]
-    ends = [] if _is_end(start[-1]) else [column for column in others if _is_end(column)]
+    ends = [] if is_end(start[-1]) else [column for column in others if is_end(column)]
     is_stated = ~np.isnan([stated_offset(column.header) for column in (start[-1], *ends)])
     ends = [
         end for end, own in zip(ends, is_stated[1:], strict=True) if own == is_stated[0]
     ] or ends
     return start, ends[:1]
-
-
-def _count(cell: str) -> float:
-    """A whole number up to four digits, even if written as 7.0; otherwise NaN."""
-    number = (
-        float(cell.replace(",", "."))
-        if re.fullmatch(r"\d+([.,]\d+)?([eE]\+?\d\d?)?", cell)
-        else np.nan
-    )
-    return number if number.is_integer() and number < 10_000 else np.nan
-
-
-def _counted(column: Column, labels: Codes, has_date: BoolArray, table: Table) -> Moments:
-    """Times of day from intervals that are numbered. The highest number tells their length."""
-    counts = np.where(
-        has_date, np.array([_count(cell) for cell in column.coded[0]])[labels], np.nan
-    )
-    nothing, most = np.full(len(counts), np.nan), np.nan_to_num(counts).max()
-    for per_hour in (1, 2, 4, 6, 12):
-        if 23 * per_hour - 1 <= most <= 25 * per_hour:
-            return Moments(nothing, counts * HOUR / per_hour, nothing, nothing, nothing)
-    if 2300 <= most <= 2400:  # such as 1730
-        second = counts // 100 * HOUR + counts % 100 * 60
-        return Moments(nothing, second, nothing, nothing, nothing)
-    raise InputError(
-        f'{table.source}: "{column.header}" counts to {most:.0f}, which is not a day of hours, '
-        "half-hours or quarter-hours. Name the date and time with "
-        f"{remedy('time_columns', 'NAME')}."
-    )
-
-
-def _stamps(
-    table: Table, columns: list[Column], start: list[Moments], end: list[Moments], notes: list[str]
-) -> tuple[Stamps, BoolArray]:
-    day, clock = start[0].day, start[-1]
-    # Spreadsheets drop 00:00 from a full stamp.
-    second = np.nan_to_num(clock.second) if len(start) == 1 else clock.second.copy()
-    is_valid = ~np.isnan(day + second)
-    if end:
-        days_later = np.nan_to_num(end[0].day - day)
-        until = np.where(np.isnan(end[0].day), end[0].second, np.nan_to_num(end[0].second))
-    else:
-        days_later, until = clock.days_later, clock.until
-    length = days_later * DAY + until - second
-    length = np.where(length < -2 * HOUR, length + DAY, length)
-    label = ", ".join(map(table.label, columns))
-    marks = None
-    if np.isfinite(length).any() or says(words.START, columns[-1].header):
-        marks = "start"
-    elif _is_end(columns[-1]):
-        marks = "end"
-    if marks != "start" and _midnight_ends_day(day[is_valid], second[is_valid]):
-        notes.append("00:00 follows the evening of the same date, so it is read as 24:00.")
-        second[second == 0] = DAY
-    counts_hours = marks != "start" and bool((second[is_valid] >= DAY).any())
-    wall = np.where(is_valid, day * DAY + second, 0).astype(np.int64)
-    stamps = Stamps(
-        table.source, wall, clock.offset, length, "end" if counts_hours else marks, label
-    )
-    stamps.zone = table.zone
-    if counts_hours or (len(columns) == 2 and columns[1].is_numeric and np.nanmin(second) > 0):
-        stamps.day_ends = pd.Series(second).groupby(day).transform("max").to_numpy(float)
-        stamps.midnight = np.nan_to_num(day * DAY).astype(np.int64)
-    return stamps, is_valid
-
-
-def _midnight_ends_day(day: FloatArray, second: FloatArray) -> bool:
-    """Whether, in the order of the file, 00:00 stands next to the late evening of its own date."""
-    if len(day) < 24 or np.median(np.abs(np.diff(second))) > HOUR:
-        return False
-    pairs = (np.diff(day) == 0) & (np.abs(np.diff(second)) >= DAY - HOUR)
-    pairs &= (second[1:] == 0) | (second[:-1] == 0)
-    return bool(2 * pairs.sum() > (second == 0).sum())

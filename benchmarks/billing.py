@@ -26,7 +26,7 @@ from tarifflab.markets.objective.unknowns import bill_terms
 from tarifflab.markets.tariffs.tariff import Tariff
 from tarifflab.markets.tariffs.urdb import from_urdb
 
-HOMES, BATCH, PYSAM_HOMES = 10_000, 1_000, 30
+HOMES, BATCH, PYSAM_BATCH = 10_000, 1_000, 10
 SAM_YEAR = Calendar.of_year(2018)  # SAM's year starts on a Monday
 
 EVENINGS, ALL_DAY = [[0] * 17 + [1] * 5 + [0] * 2] * 12, [[0] * 24] * 12
@@ -96,25 +96,33 @@ def pysam_model() -> Any:
 
 
 def against_pysam() -> Iterator[bool]:
-    tariff, seconds = from_urdb(RECORD, "the benchmark's record"), 0.0
-    for seed in range(HOMES // BATCH):
-        flows = metered(*generated_homes(seed))
-        seconds += cpu_seconds(lambda flows=flows: bill(tariff, Usage(SAM_YEAR, *flows)).total)
-    print(f"     {HOMES:,} household-years in {seconds:.2f} s")
+    """The two take turns, so that a busy moment slows both. Each bills a home once, after a first
+    call that is not timed. Numba is loaded, as it is in a simulation.
+
+    Neither side's time includes making its input: lists for PySAM, imports and exports for us.
+    """
     if find_spec("PySAM") is None:
         print(f"MISS PySAM is not installed, so there is nothing to compare with.\n{__doc__}")
         yield False
         return
+    tariff, model = from_urdb(RECORD, "the benchmark's record"), pysam_model()
 
-    demand_kwh, pv_kwh = (kwh[:PYSAM_HOMES] for kwh in generated_homes(0))
-    model, theirs, their_seconds = pysam_model(), [], 0.0
-    for load, generation in zip(demand_kwh, pv_kwh, strict=True):
-        model.Load.load, model.SystemOutput.gen = load.tolist(), generation.tolist()
-        their_seconds += cpu_seconds(model.execute)
-        theirs.append(model.Outputs.utility_bill_w_sys_year1)
-    ours = bill(tariff, Usage(SAM_YEAR, *metered(demand_kwh, pv_kwh))).total
-    yield verdict("largest difference from PySAM, $", np.abs(ours - theirs).max(), at_most=0.005)
-    speed = (their_seconds / PYSAM_HOMES) / (seconds / HOMES)
+    def turn(seed: int) -> tuple[float, float, float]:
+        demand_kwh, pv_kwh = generated_homes(seed)
+        flows, ours, theirs, their_seconds = metered(demand_kwh, pv_kwh), [], [], 0.0
+        seconds = cpu_seconds(lambda: ours.extend(bill(tariff, Usage(SAM_YEAR, *flows)).total))
+        for load, generation in zip(demand_kwh[:PYSAM_BATCH], pv_kwh[:PYSAM_BATCH], strict=True):
+            model.Load.load, model.SystemOutput.gen = load.tolist(), generation.tolist()
+            their_seconds += cpu_seconds(model.execute)
+            theirs.append(model.Outputs.utility_bill_w_sys_year1)
+        difference = np.abs(np.subtract(ours[:PYSAM_BATCH], theirs)).max()
+        return seconds / BATCH, their_seconds / PYSAM_BATCH, difference
+
+    _, *turns = map(turn, range(1 + HOMES // BATCH))
+    seconds, their_seconds, differences = np.transpose(turns)
+    print(f"     {HOMES:,} household-years in {seconds.sum() * BATCH:.2f} s")
+    yield verdict("largest difference from PySAM, $", differences.max(), at_most=0.005)
+    speed = their_seconds.sum() / seconds.sum()
     yield verdict("billing, times faster than PySAM", speed, at_least=40)
 
 

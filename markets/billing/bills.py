@@ -94,6 +94,7 @@ def bill(tariff: Tariff, usage: Usage, signals: Signals = NO_SIGNALS) -> Bills:
             f"fuel_price has {paths} paths for {len(usage)} customers. "
             "Give one path, one customer, or a path for each customer."
         )
+    usage.read_ahead(lambda first: itemise(tariff, first, periods, signals))
     lines, ledger, accounts = itemise(tariff, usage, periods, signals)
 
     shape = (paths if len(usage) == 1 else len(usage), len(periods))

@@ -1,11 +1,16 @@
-"""How a series of powers becomes the one number that a charge is on."""
+"""How a series of readings becomes the sums and peaks that charges are on."""
 
+import sys
 from collections.abc import Hashable
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...environment.core.arrays import FloatArray, IntArray
+from ...environment.core.compiled import compiled
+
+_LONGEST_SHORT_RUN = 129
+"""NumPy sums a longer run in halves, and its cost for each run then matters little."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,3 +65,98 @@ def mean_of_highest(by_slot: FloatArray, groups: IntArray, count: int, highest: 
     for group in np.unique(groups):
         means[:, group] = np.sort(by_slot[:, groups == group], axis=1)[:, -highest:].mean(axis=1)
     return means
+
+
+def slot_means(kwh: FloatArray, slots: IntArray | None) -> FloatArray:
+    """Each interval's kWh replaced by the mean of its slot, if there are slots."""
+    if slots is None:
+        return kwh
+    return (np.add.reduceat(kwh, _run_starts(slots), axis=1) / np.bincount(slots))[:, slots]
+
+
+def _run_starts(*series: IntArray | FloatArray) -> IntArray:
+    """Where each run starts in which none of the series changes."""
+    changes = np.any([values[1:] != values[:-1] for values in series], axis=0)
+    return np.flatnonzero(np.append(True, changes))
+
+
+class Reduction:
+    """The sum or the maximum of `kWh × factors` in each group. Group −1 is left out.
+
+    It takes two steps: over each run of like intervals, and then over each group's runs.
+    """
+
+    def __init__(
+        self, operation: np.ufunc, groups: IntArray, count: int, factors: FloatArray
+    ) -> None:
+        self.operation, self.count, self._runs = operation, count, _run_starts(groups, factors)
+        order = np.argsort(groups[self._runs], kind="stable")
+        self._order = order[groups[self._runs[order]] >= 0]
+        starts = self._runs[self._order]
+        self._factors = factors[starts]
+        self.groups, self._firsts = np.unique(groups[starts], return_index=True)
+
+        sizes, in_time = np.diff(self._runs, append=len(groups))[self._order], np.argsort(starts)
+        self._short_runs = None
+        # Numba takes a second to load, which few bills repay. Every simulation has loaded it.
+        if "numba" in sys.modules and 1 < sizes.max(initial=0) <= _LONGEST_SHORT_RUN:
+            self._short_runs = starts[in_time], sizes[in_time], in_time
+
+    def of(self, kwh: FloatArray) -> FloatArray:
+        """`[rows, self.groups]`, which are the groups that have any interval."""
+        return self.operation.reduceat(self._by_run(kwh), self._firsts, axis=1)
+
+    def _by_run(self, kwh: FloatArray) -> FloatArray:
+        if self._short_runs:
+            kwh = np.ascontiguousarray(kwh, dtype=float).view()
+            kwh.flags.writeable = False  # one type of array, and so one compilation
+            kernel = _sum_runs if self.operation is np.add else _top_runs
+            return kernel(kwh, *self._short_runs, self._factors)
+        if len(self._runs) < kwh.shape[1]:
+            kwh = self.operation.reduceat(kwh, self._runs, axis=1, dtype=float)
+        return kwh.take(self._order, axis=1) * self._factors
+
+
+@compiled()
+def _sum_runs(
+    x: FloatArray, starts: IntArray, sizes: IntArray, places: IntArray, factors: FloatArray
+) -> FloatArray:
+    """`np.add.reduceat` to the last bit, without its cost for each run.
+
+    NumPy adds a run's first value to the sum of the rest, which it takes in eight lanes.
+    An index that cannot be negative, by `max` or by its type, spares each read a test.
+    """
+    by_run = np.empty((len(x), len(starts)))
+    for first_row in range(0, len(x), 4):  # four rows stream from memory faster than one
+        for run in range(len(starts)):
+            start, rest, place = max(starts[run], 0), sizes[run] - 1, places[run]
+            for r in range(first_row, min(first_row + 4, len(x))):
+                total = -0.0
+                if rest >= 8:
+                    a = b = c = d = e = f = g = h = -0.0
+                    for eight in range(rest >> 3):
+                        i = max(start + 1 + 8 * eight, 0)
+                        a, b, c, d = a + x[r, i], b + x[r, i + 1], c + x[r, i + 2], d + x[r, i + 3]
+                        i += 4
+                        e, f, g, h = e + x[r, i], f + x[r, i + 1], g + x[r, i + 2], h + x[r, i + 3]
+                    total = ((a + b) + (c + d)) + ((e + f) + (g + h))
+                for i in range(start + 1 + (rest & ~7), start + 1 + rest):
+                    total += x[r, np.uintp(i)]
+                by_run[r, place] = (x[r, start] + total) * factors[place]
+    return by_run
+
+
+@compiled()
+def _top_runs(
+    x: FloatArray, starts: IntArray, sizes: IntArray, places: IntArray, factors: FloatArray
+) -> FloatArray:
+    """As `_sum_runs`, for `np.maximum.reduceat`."""
+    by_run = np.empty((len(x), len(starts)))
+    for r in range(len(x)):
+        for run, place in enumerate(places):
+            top, has_gap = -np.inf, False
+            for i in range(starts[run], starts[run] + sizes[run]):
+                value = x[r, np.uintp(i)]
+                top, has_gap = max(top, value), has_gap | np.isnan(value)
+            by_run[r, place] = np.nan if has_gap else top * factors[place]
+    return by_run

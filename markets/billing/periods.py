@@ -62,11 +62,15 @@ class Periods:
 
     def holding_end_of(self, month: int | None) -> BoolArray:
         """Which bills hold the last moment of a month (1 to 12)."""
-        calendar = self.calendar
-        if calendar.is_sample:
+        if self.calendar.is_sample:
             return np.array([month is not None])
-        is_last = np.append(np.diff(calendar.month_index) > 0, _ends_with_a_month(calendar))
-        return np.isin(np.arange(len(self)), self.index[is_last & (calendar.month == month)])
+        ends = self._month_ends
+        return np.isin(np.arange(len(self)), self.index[ends[self.calendar.month[ends] == month]])
+
+    @cached_property
+    def _month_ends(self) -> IntArray:
+        is_last = np.diff(self.calendar.month_index) > 0
+        return np.flatnonzero(np.append(is_last, _ends_with_a_month(self.calendar)))
 
 
 @lru_cache(maxsize=32)

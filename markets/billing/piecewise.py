@@ -172,12 +172,11 @@ def apportion(total: FloatArray, parts: FloatArray, hours: FloatArray, reason: s
     Unknowns cannot be divided, so they are split by `hours[m, k]`. That is exact wherever the
     pieces go on to have one price; elsewhere the programme reports `reason`.
     """
-    by_hours = total[..., None] * ratio(hours, hours.sum(axis=-1, keepdims=True))
-    if np.all(np.count_nonzero(hours, axis=-1) <= 1):
-        return by_hours
-    if not is_unknown(total):
+    is_shared = np.any(np.count_nonzero(hours, axis=-1) > 1)
+    if is_shared and not is_unknown(total):
         return total[..., None] * ratio(parts, parts.sum(axis=-1, keepdims=True))
-    for row, whole in enumerate(total[0]):
+    by_hours = total[..., None] * ratio(hours, hours.sum(axis=-1, keepdims=True))
+    for row, whole in enumerate(total[0]) if is_shared else ():
         present = np.flatnonzero(hours[row])
         for part in present[1:] if isinstance(whole, Linear) and whole.terms else ():
             error = whole.programme.neglect(reason)
@@ -193,6 +192,13 @@ def worth_of_part(
     if not is_unknown(part):
         return worth * ratio(part, whole)
     return part * mean_price + _each(lambda kwh: _error(kwh, reason), part)
+
+
+def sum_last(values: FloatArray) -> FloatArray:
+    """`values.sum(axis=-1)`. NumPy adds fewer than eight in this order too, but slowly."""
+    if not 0 < values.shape[-1] < 8:
+        return values.sum(axis=-1)
+    return reduce(np.add, np.moveaxis(values, -1, 0))
 
 
 def ratio(above: FloatArray, below: FloatArray) -> FloatArray:

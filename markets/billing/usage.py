@@ -1,10 +1,10 @@
 """What customers' meters recorded, and the sums and peaks of it that bills are made from."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
-from functools import cached_property
-from typing import Literal, Protocol, Self, get_args
+from functools import cached_property, partial
+from typing import Literal, NamedTuple, Protocol, Self, get_args
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from ...environment.core.arrays import BoolArray, FloatArray, IntArray
 from ...environment.core.calendar import Calendar
 from ...environment.core.errors import InputError
 from ...environment.core.rows import EVERY, Index, Table, row_blocks
-from .measures import HIGHEST, Measure, mean_of_highest
+from .measures import HIGHEST, Measure, Reduction, mean_of_highest, slot_means
 from .periods import MonthlyCalendar, clock_slots
 
 type Flow = Literal["import", "export", "generation", "local_import", "local_export", "submeter"]
@@ -21,6 +21,8 @@ type Mix = tuple[tuple[Flow, float], ...]
 
 FLOWS: tuple[Flow, ...] = get_args(Flow.__value__)
 _MOST_REMEMBERED = 64
+_LARGE = 1 << 22
+"""So many values take longer to read again than one customer takes to bill."""
 
 
 class Readings(Protocol):
@@ -58,6 +60,32 @@ class Readings(Protocol):
         ...
 
 
+class _Reading(NamedTuple):
+    """How a sum or a peak is made from the flows."""
+
+    mix: Mix
+    reduction: Reduction
+    slots: IntArray | None = None
+    """Of the clock, to average over first."""
+    free_kwh: float | None = None
+    """Only what lies above it counts."""
+    then: Callable[[FloatArray], FloatArray] | None = None
+
+    def fill(self, result: FloatArray, kwh: FloatArray) -> None:
+        kwh = slot_means(kwh, self.slots)
+        if self.free_kwh is not None:
+            kwh = np.maximum(kwh - self.free_kwh, 0)
+        result[:, self.reduction.groups] = self.reduction.of(kwh)
+
+    def finish(self, result: FloatArray) -> FloatArray:
+        if self.reduction.operation is np.maximum:
+            result = np.maximum(result, 0)
+        result = self.then(result) if self.then else result
+        if not np.isfinite(result).all():
+            raise InputError("The usage holds a value that is not a number. Fill the gap.")
+        return result
+
+
 @dataclass(frozen=True, eq=False)
 class Usage:
     """The kWh of customers, each flow `[customers, intervals]`.
@@ -79,7 +107,9 @@ class Usage:
     """The part of the exports that was sold there."""
     submeter_kwh: FloatArray | None = None
     """What a meter of its own read for one device, such as a heat pump. It is part of the rest."""
-    _memory: dict[Hashable, FloatArray] = field(default_factory=dict, init=False, repr=False)
+    _memory: dict[Hashable, tuple[_Reading, FloatArray]] = field(
+        default_factory=dict, init=False, repr=False
+    )
     _outdated: dict[Hashable, BoolArray] = field(default_factory=dict, init=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -113,6 +143,20 @@ class Usage:
             self._outdated[key] = changed | earlier._outdated.get(key, False)
         return self
 
+    def read_ahead(self, ask: Callable[["Usage"], object]) -> None:
+        """Make all the sums and peaks that `ask` will need in one pass, if that saves time.
+
+        It finds out which they are by trying `ask` on the first customer.
+        """
+        if self._memory or len(self) < 2 or len(self) * len(self.calendar) < _LARGE:
+            return
+        given = {name: getattr(self, name) for name in ("pv_kwp", *(f"{f}_kwh" for f in FLOWS))}
+        first = replace(self, **{name: v[:1] for name, v in given.items() if v is not None})
+        ask(first)
+        readings = [reading for reading, _ in first._memory.values()]
+        values = zip(readings, self._read(readings, EVERY), strict=True)
+        self._memory.update(zip(first._memory, values, strict=True))
+
     def __len__(self) -> int:
         return len(self.import_kwh)
 
@@ -137,12 +181,12 @@ class Usage:
         if self._known(flow) is None:
             return np.zeros((1, count))
 
-        def compute(rows: Index) -> FloatArray:
+        def plan() -> _Reading:
             factors = self.calendar.weights if prices is None else self.calendar.weights * prices
-            return self._reduce(rows, np.add, ((flow, 1.0),), groups, count, factors)
+            return _Reading(((flow, 1.0),), Reduction(np.add, groups, count, factors))
 
         priced = None if prices is None else prices.tobytes()
-        return self._remember((flow, groups.tobytes(), count, priced), compute)
+        return self._remember((flow, groups.tobytes(), count, priced), plan)
 
     def peaks(
         self,
@@ -155,31 +199,29 @@ class Usage:
         if isinstance(self.calendar, MonthlyCalendar):
             raise InputError("Monthly totals do not show peaks. Give usage by the interval.")
         mix, hours = self._present(mix), self.calendar.step_hours
-        longer = minutes if minutes and minutes > self.calendar.step_minutes else None
 
-        def highest(rows: Index, groups: IntArray, count: int) -> FloatArray:
-            to_kw = measure.weighted(np.full(len(groups), 1 / hours))
-            return np.maximum(self._reduce(rows, np.maximum, mix, groups, count, to_kw, longer), 0)
-
-        def compute(rows: Index) -> FloatArray:
+        def plan() -> _Reading:
+            slots = self._slots(minutes)
             if measure.above_kw is not None:
-                weights, free_kwh = self.calendar.weights, measure.above_kw * hours
-                return self._reduce(rows, np.add, mix, groups, count, weights, longer, free_kwh)
+                sums = Reduction(np.add, groups, count, self.calendar.weights)
+                return _Reading(mix, sums, slots, free_kwh=measure.above_kw * hours)
+            to_kw = measure.weighted(np.full(len(groups), 1 / hours))
             if measure.slots is None:
-                return highest(rows, groups, count)
-            inside, slots = groups >= 0, np.full(len(groups), -1)
+                return _Reading(mix, Reduction(np.maximum, groups, count, to_kw), slots)
+            inside, index = groups >= 0, np.full(len(groups), -1)
             cells = measure.slots[inside] * count + groups[inside]
-            cells, slots[inside] = np.unique(cells, return_inverse=True)
-            by_slot = highest(rows, slots, len(cells))
-            return mean_of_highest(by_slot, cells % count, count, measure.highest)
+            cells, index[inside] = np.unique(cells, return_inverse=True)
+            mean = partial(
+                mean_of_highest, groups=cells % count, count=count, highest=measure.highest
+            )
+            return _Reading(mix, Reduction(np.maximum, index, len(cells), to_kw), slots, then=mean)
 
-        return self._remember((mix, groups.tobytes(), count, minutes, measure.key), compute)
+        return self._remember((mix, groups.tobytes(), count, minutes, measure.key), plan)
 
     def power_kw(self, mix: Mix, minutes: int | None) -> FloatArray:
         """`[customers, intervals]`: the mean power in each interval's slot of `minutes`."""
-        kwh = self._mixed(self._present(mix), slice(None))
-        is_longer = minutes is not None and minutes > self.calendar.step_minutes
-        return (self._averaged(kwh, minutes or 0) if is_longer else kwh) / self.calendar.step_hours
+        kwh = self._mixed(self._present(mix), EVERY)
+        return slot_means(kwh, self._slots(minutes)) / self.calendar.step_hours
 
     def installed_kwp(self) -> FloatArray:
         if self.pv_kwp is not None:
@@ -198,10 +240,15 @@ class Usage:
 
     @cached_property
     def _netted_by_hour(self) -> "Usage":
-        bought = self._mixed((("import", 1.0), ("local_import", -1.0)), slice(None))
-        sold = self._mixed((("export", 1.0), ("local_export", -1.0)), slice(None))
-        net = self._averaged(bought - sold, 60)
+        bought = self._mixed((("import", 1.0), ("local_import", -1.0)), EVERY)
+        sold = self._mixed((("export", 1.0), ("local_export", -1.0)), EVERY)
+        net = slot_means(bought - sold, self._slots(60))
         return Usage(self.calendar, np.maximum(net, 0), np.maximum(-net, 0))
+
+    def _slots(self, minutes: int | None) -> IntArray | None:
+        if minutes and minutes > self.calendar.step_minutes:
+            return clock_slots(self.calendar, minutes)
+        return None
 
     def _kwh(self, flow: Flow) -> Table | None:
         return getattr(self, f"{flow}_kwh")
@@ -224,19 +271,33 @@ class Usage:
         total = self.sums(flow, np.zeros(len(self.calendar), np.int64), 1)[:, 0]
         return total + np.zeros(len(self))
 
-    def _remember(self, key: Hashable, compute: Callable[[Index], FloatArray]) -> FloatArray:
-        value, outdated = self._memory.pop(key, None), self._outdated.pop(key, None)
+    def _remember(self, key: Hashable, plan: Callable[[], _Reading]) -> FloatArray:
+        reading, value = self._memory.pop(key, None) or (plan(), None)
+        outdated = self._outdated.pop(key, None)
         if value is None or (outdated is not None and outdated.all()):
-            value = _checked(compute(EVERY))
+            (value,) = self._read([reading], EVERY)
         elif outdated is not None and outdated.any():
             value = value.copy()
-            value[outdated] = _checked(compute(np.flatnonzero(outdated)))
+            (value[outdated],) = self._read([reading], np.flatnonzero(outdated))
         value.flags.writeable = False
-        self._memory[key] = value
+        self._memory[key] = reading, value
         for stale in list(self._memory)[:-_MOST_REMEMBERED]:
             self._memory.pop(stale, None)
             self._outdated.pop(stale, None)
         return value
+
+    def _read(self, readings: list[_Reading], rows: Index) -> list[FloatArray]:
+        """A few rows at a time, so that all but the first read of them stays in the cache."""
+        numbers = np.arange(len(self))[rows]
+        results = [np.zeros((len(numbers), each.reduction.count)) for each in readings]
+        mixes = dict.fromkeys(each.mix for each in readings)
+        for block in row_blocks(len(numbers), len(self.calendar)):
+            for mix in mixes:
+                kwh = self._mixed(mix, block if rows is EVERY else numbers[block])
+                for reading, result in zip(readings, results, strict=True):
+                    if reading.mix == mix:
+                        reading.fill(result[block], kwh)
+        return [each.finish(result) for each, result in zip(readings, results, strict=True)]
 
     def _mixed(self, mix: Mix, rows: Index) -> FloatArray:
         terms = [
@@ -245,56 +306,3 @@ class Usage:
             if (kwh := self._kwh(flow)) is not None
         ]
         return sum(terms[1:], terms[0]) if terms else np.zeros_like(self.import_kwh[rows])
-
-    def _averaged(self, kwh: FloatArray, minutes: int) -> FloatArray:
-        """Each interval's kWh replaced by the mean of its slot of the clock."""
-        slots = clock_slots(self.calendar, minutes)
-        return (np.add.reduceat(kwh, _starts(slots), axis=1) / np.bincount(slots))[:, slots]
-
-    def _reduce(
-        self,
-        rows: Index,
-        operation: np.ufunc,
-        mix: Mix,
-        groups: IntArray,
-        count: int,
-        factors: FloatArray,
-        minutes: int | None = None,
-        free_kwh: float | None = None,
-    ) -> FloatArray:
-        """Reduce `kWh × factors` by group: first each run of like intervals, then the runs.
-
-        With `free_kwh`, only what lies above it counts. A few rows at a time, so that all but the
-        first read stays in the cache.
-        """
-        runs = np.union1d(_starts(groups), _starts(factors))
-        order = np.argsort(groups[runs], kind="stable")
-        order = order[groups[runs][order] >= 0]
-        numbers = np.arange(len(self))[rows]
-        result = np.zeros((len(numbers), count))
-        if not len(order):
-            return result
-        group_of_run, factor_of_run = groups[runs][order], factors[runs][order]
-        firsts = _starts(group_of_run)
-        for block in row_blocks(len(numbers), len(groups)):
-            kwh = self._mixed(mix, block if rows is EVERY else numbers[block])
-            if minutes:
-                kwh = self._averaged(kwh, minutes)
-            if free_kwh is not None:
-                kwh = np.maximum(kwh - free_kwh, 0)
-            if len(runs) < len(groups):
-                kwh = operation.reduceat(kwh, runs, axis=1, dtype=float)
-            by_run = kwh.take(order, axis=1) * factor_of_run
-            result[block, group_of_run[firsts]] = operation.reduceat(by_run, firsts, axis=1)
-        return result
-
-
-def _checked(values: FloatArray) -> FloatArray:
-    if not np.isfinite(values).all():
-        raise InputError("The usage holds a value that is not a number. Fill the gap.")
-    return values
-
-
-def _starts(values: IntArray | FloatArray) -> IntArray:
-    """Where each run of equal values starts."""
-    return np.flatnonzero(np.append(True, values[1:] != values[:-1]))

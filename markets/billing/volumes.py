@@ -20,7 +20,7 @@ from ..tariffs.tariff import EXPORT_LINE, Tariff
 from ..tariffs.windows import Times, covered
 from .netting import CreditAccount, carry_credit
 from .periods import Periods
-from .piecewise import apportion, positive, ratio, worth_of_part
+from .piecewise import apportion, positive, ratio, sum_last, worth_of_part
 from .signals import Signals
 from .usage import Flow, Readings
 
@@ -157,7 +157,7 @@ class Volumes:
             repeats = self.signals.year_repeats
             pooled = carry_credit(surplus, deficit, self.export, self.periods, repeats)
             deficit = deficit - pooled.used
-            entries = {name: kwh.sum(axis=-1) for name, kwh in pooled.entries.items()}
+            entries = {name: sum_last(kwh) for name, kwh in pooled.entries.items()}
             self.ledger = CreditAccount("kwh", **entries)
         self._left["import"] = self._spread(deficit, imports, pools)
         self._left["export"] = self._spread(surplus, exports, pools)

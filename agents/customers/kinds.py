@@ -13,7 +13,7 @@ from mesa.discrete_space import FixedAgent
 
 from ...environment.core.arrays import FloatArray
 from ...environment.core.errors import InputError
-from ...environment.core.streams import stream
+from ...environment.core.streams import one_draw
 from ..control.controllers import CONTROLLERS
 from ..devices.units import Generator, Unit
 from ..optimisation.problem import Plan, Problem
@@ -107,7 +107,7 @@ class Consumer(FixedAgent):
         """It invests this period if that brings its cost from `bill` to below this."""
         if self.shopping:
             return bill if self.shopping.is_tempted else -inf
-        draw = stream(self.model.seed, self.name, f"adoption {self.model.period}").random()
+        draw = one_draw(self.model.seed, self.name, f"adoption {self.model.period}")
         return self.model.adoption_of(self.cohort).acceptable_cost(bill, draw)
 
     def investment_problem(self, cutoff: float = inf) -> Problem:

@@ -11,7 +11,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ...environment.core.streams import stream
+from ...environment.core.streams import one_draw
 from ...markets.objective.terms import BillTerms
 from ..devices.technology import Quote
 from ..devices.units import Asset, Generator, Store
@@ -128,7 +128,7 @@ class Shopping:
     @cached_property
     def _draw(self) -> float:
         view = self.expectations
-        return stream(view.world.seed, self.customer.name, f"adoption {view.period}").random()
+        return one_draw(view.world.seed, self.customer.name, f"adoption {view.period}")
 
     @property
     def _has_a_deadline(self) -> bool:

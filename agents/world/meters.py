@@ -8,7 +8,9 @@ curtailed, those few values are kept beside it. So every reading comes back exac
 import numpy as np
 
 from ...environment.core.arrays import FloatArray, IntArray
-from ...environment.core.rows import Index, Rows, Table, blocks, part_of
+from ...environment.core.compiled import compiled
+from ...environment.core.rows import EVERY, Index, Rows, Table, blocks, part_of, row_blocks
+from ...environment.grid.solvers.series import batches
 
 
 class Register(Rows):
@@ -16,12 +18,17 @@ class Register(Rows):
 
     def __init__(self, count: int, weights: FloatArray) -> None:
         self.shape, self._weights = (count, len(weights)), weights
-        self._totals = np.zeros(count)
+        self._totals = np.full(count, np.nan)
+        """NaN until it is asked for."""
         self._exceptions: dict[int, tuple[IntArray | slice, FloatArray]] = {}
         self._has_exceptions = np.zeros(count, bool)
 
     def by_rule(self, rows: Index, intervals: Index) -> FloatArray:
         """A new array."""
+        raise NotImplementedError
+
+    def add_by_rule(self, total: FloatArray, rows: slice, weights: FloatArray) -> None:
+        """Add Σ weight × row, in the rows' order, without making the rows."""
         raise NotImplementedError
 
     def read(self, rows: Index, intervals: Index) -> FloatArray:
@@ -37,19 +44,32 @@ class Register(Rows):
 
     def write(self, row: int, kwh: FloatArray) -> None:
         at = np.flatnonzero(kwh != self._row_by_rule(row))
-        self._has_exceptions[row] = at.size > 0
+        self._has_exceptions[row], self._totals[row] = at.size > 0, np.nan
         self._exceptions.pop(row, None)
         if 2 * at.size > len(kwh):
-            self._exceptions[row] = slice(None), np.array(kwh, float)
+            self._exceptions[row] = EVERY, np.array(kwh, float)
         elif at.size:
             self._exceptions[row] = at, kwh[at]
-        self._totals[row] = self.totals_of(kwh[None], self._weights)[0]
 
     def totals(self, weights: FloatArray) -> FloatArray:
-        return self._totals.copy() if weights is self._weights else super().totals(weights)
+        if weights is not self._weights:
+            return super().totals(weights)
+        unknown = np.flatnonzero(np.isnan(self._totals))
+        for rows in (unknown[block] for block in row_blocks(len(unknown), len(weights))):
+            self._totals[rows] = self.totals_of(self.read(rows, EVERY), weights)
+        return self._totals.copy()
+
+    def summed(self, weights: FloatArray) -> FloatArray:
+        total, first = np.zeros(self.shape[1]), 0
+        for row in sorted(self._exceptions):
+            self.add_by_rule(total, slice(first, row), weights)
+            total += weights[row] * self[row]
+            first = row + 1
+        self.add_by_rule(total, slice(first, len(self)), weights)
+        return total
 
     def _row_by_rule(self, row: int) -> FloatArray:
-        return self.by_rule(slice(row, row + 1), slice(None))[0]
+        return self.by_rule(slice(row, row + 1), EVERY)[0]
 
 
 class Side(Register):
@@ -57,23 +77,24 @@ class Side(Register):
 
     def __init__(self, net_kwh: FloatArray, is_export: bool, weights: FloatArray) -> None:
         super().__init__(len(net_kwh), weights)
-        self.net_kwh, self.is_export = net_kwh, is_export
-        self._totals = Rows.totals(self, weights)
+        self.net_kwh, self.sign = net_kwh, -1.0 if is_export else 1.0
 
     def by_rule(self, rows: Index, intervals: Index) -> FloatArray:
-        net_kwh = part_of(self.net_kwh, rows, intervals)
-        kwh = np.maximum(net_kwh, 0)
-        return np.subtract(kwh, net_kwh, out=kwh) if self.is_export else kwh
+        return _above_zero(np.ascontiguousarray(part_of(self.net_kwh, rows, intervals)), self.sign)
+
+    def add_by_rule(self, total: FloatArray, rows: slice, weights: FloatArray) -> None:
+        _add_above_zero(total, self.net_kwh[rows], self.sign, np.array(weights[rows], float))
 
     def less(self, other: Table) -> Table:
-        is_pair = isinstance(other, Side) and other.net_kwh is self.net_kwh and other.is_export
-        return self.net_kwh if is_pair and not self.is_export else super().less(other)
+        is_pair = isinstance(other, Side) and other.net_kwh is self.net_kwh
+        return self.net_kwh if is_pair and other.sign < self.sign else super().less(other)
 
 
 class Output(Register):
     def __init__(self, count: int, sun: Table | None, weights: FloatArray) -> None:
         super().__init__(count, weights)
         self.sun, self.kwp, self.condition = sun, np.zeros(count), np.ones(count)
+        self._totals[:] = 0
 
     def by_rule(self, rows: Index, intervals: Index) -> FloatArray:
         kwp, condition = self.kwp[rows, None], self.condition[rows, None]
@@ -82,19 +103,26 @@ class Output(Register):
         sun = part_of(self.sun, rows, intervals)
         return kwp * (sun if (condition == 1).all() else sun * condition)
 
+    def add_by_rule(self, total: FloatArray, rows: slice, weights: FloatArray) -> None:
+        if self.sun is not None:
+            owners = rows.start + np.flatnonzero(self.kwp[rows])
+            for customers, sun, places, _ in batches(self.sun, owners):
+                factors = self.condition[customers], self.kwp[customers], weights[customers]
+                _add_output(total, sun, places, np.array(factors, float))
+
 
 class Meters:
     """They start as `plain_kwh` of imports, and change a row at a time."""
 
     def __init__(self, plain_kwh: Table, sun: Table | None, weights: FloatArray) -> None:
         self._net_kwh = np.empty(plain_kwh.shape)
-        for rows, kwh in blocks(plain_kwh):
-            self._net_kwh[rows] = kwh
         self.imports = Side(self._net_kwh, False, weights)
         self.exports = Side(self._net_kwh, True, weights)
         self.generation = Output(len(plain_kwh), sun, weights)
-        for row in np.flatnonzero(self._net_kwh.min(axis=1) < 0).tolist():
-            self.exchange(row, self._net_kwh[row].copy(), np.zeros(len(weights)))
+        for rows, kwh in blocks(plain_kwh):
+            self._net_kwh[rows] = kwh
+            for place in np.flatnonzero(kwh.min(axis=1) < 0).tolist():
+                self.exchange(rows.start + place, kwh[place], np.zeros(len(weights)))
 
     def exchange(self, row: int, import_kwh: FloatArray, export_kwh: FloatArray) -> None:
         np.subtract(import_kwh, export_kwh, out=self._net_kwh[row])
@@ -109,3 +137,28 @@ class Meters:
     def generate(self, row: int, kwh: FloatArray, pv_kwp: float, condition: float) -> None:
         self.generation.kwp[row], self.generation.condition[row] = pv_kwp, condition
         self.generation.write(row, kwh)
+
+
+@compiled()
+def _above_zero(rows: FloatArray, sign: float) -> FloatArray:
+    above = np.empty(rows.shape)
+    for row in range(len(rows)):
+        for at in range(rows.shape[1]):
+            above[row, at] = 0.0 if sign * rows[row, at] <= 0 else sign * rows[row, at]
+    return above
+
+
+@compiled()
+def _add_above_zero(total: FloatArray, rows: FloatArray, sign: float, by: FloatArray) -> None:
+    for row in range(len(rows)):
+        own, weight = rows[row], by[row]
+        for at in range(len(total)):
+            total[at] += weight * (0.0 if sign * own[at] <= 0 else sign * own[at])
+
+
+@compiled()
+def _add_output(total: FloatArray, sun: FloatArray, rows: IntArray, factors: FloatArray) -> None:
+    for place in range(len(rows)):
+        own, (condition, kwp, weight) = sun[rows[place]], factors[:, place]
+        for at in range(len(total)):
+            total[at] += own[at] * condition * kwp * weight

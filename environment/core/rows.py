@@ -60,6 +60,13 @@ class Rows(NDArrayOperatorsMixin):
         padded = np.tile(part, (2, 1)) if len(part) == 1 < len(self) else part
         return np.einsum("ct,t->c", padded, weights)[: len(part)]
 
+    def summed(self, weights: FloatArray) -> FloatArray:
+        """By interval, Σ weight × row, in the rows' order."""
+        total = np.zeros(self.shape[1])
+        for row, weight in zip(self, weights.tolist(), strict=True):
+            total += row if weight == 1 else weight * row
+        return total
+
     def max(self, axis: int | None = None) -> Any:
         tops = [part.max(axis) for _, part in blocks(self)]
         return np.concatenate(tops) if axis in (1, -1) else np.max(tops, axis)

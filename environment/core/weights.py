@@ -13,10 +13,7 @@ QUINTILES = ("Q1", "Q2", "Q3", "Q4", "Q5")
 def weighted_sum(rows: Table, weights: FloatArray) -> FloatArray:
     """Σ weight × row, without a copy of the rows. Not BLAS, which rounds by its threads."""
     if isinstance(rows, Rows):
-        total = np.zeros(rows.shape[1])
-        for row, weight in zip(rows, weights.tolist(), strict=True):
-            total += row if weight == 1 else weight * row
-        return total
+        return rows.summed(weights)
     return rows.sum(axis=0) if (weights == 1).all() else np.einsum("c,ct->t", weights, rows)
 
 

@@ -6,17 +6,15 @@ import numpy as np
 
 from ....environment.core.arrays import FloatArray
 from ...devices.units import Asset
-from .home import Home, battery_mover
+from .home import Flows, Home, battery_mover
 from .supply import BUYING, OVER_CAP, Supply, prices_at
 from .turn import Mover, flows_of_turn
 
 NEAR_KWH = 1e-7
 
 
-def lower_bound(
-    home: Home, flows_kwh: dict[str, FloatArray], worths: dict[str, FloatArray]
-) -> float:
-    """The best of the bounds at the prices that the stores' last turns imply."""
+def lower_bound(home: Home, flows_kwh: Flows, worths: Flows, shadows: FloatArray | None) -> float:
+    """The best of the bounds at the prices that the last turns, and any caps' `shadows`, imply."""
     net_kwh = sum(flows_kwh.values(), home.net_kwh)
     # At the edge of a tier, any price between those of the two tiers fits the meter.
     low, high = (prices_at(home.supply, net_kwh + by) for by in (-NEAR_KWH, NEAR_KWH))
@@ -28,6 +26,9 @@ def lower_bound(
         less = np.where(taken_kwh > steps_kwh[0] + NEAR_KWH, second, first)
         less[taken_kwh <= NEAR_KWH] = inf
         guesses.append(np.clip(np.minimum(np.maximum(low, more), less), low, high))
+    if shadows is not None:
+        capped = np.minimum(guesses[0], home.supply.prices[BUYING]) + shadows
+        np.copyto(guesses[0], capped, where=home.tiers.inside)
     if len(guesses) > 1:
         guesses += [np.mean(guesses, axis=0), np.max(guesses, axis=0)]
     return max(_bound_at(home, guess) for guess in guesses)

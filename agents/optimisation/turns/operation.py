@@ -8,6 +8,7 @@ import numpy as np
 
 from ....environment.core.arrays import FloatArray
 from ..problem import Plan, Problem, UnprovenError, relative_gap
+from .alone import caps_alone
 from .bound import lower_bound
 from .home import Flows, Home
 from .supply import costs_by_stretch
@@ -20,14 +21,17 @@ GOLDEN = (5**0.5 - 1) / 2
 
 
 def operate(home: Home) -> Plan:
+    shadows = None
     if home.tiers.inside.any():
-        home.cap(_best_caps(home))
+        caps_kw, shadows = caps_alone(home) if len(home.movers) == 1 else (_best_caps(home), None)
+        home.cap(caps_kw)
     worths = {} if home.problem.needs_gap else None
     flows_kwh = home.take_turns(ROUNDS, worths)
     plan = _plan(home, flows_kwh)
     if worths is None:
         return plan
-    return replace(plan, gap=relative_gap(plan.cost, lower_bound(home, flows_kwh, worths)))
+    bound = lower_bound(home, flows_kwh, worths, shadows)
+    return replace(plan, gap=relative_gap(plan.cost, bound))
 
 
 def _best_caps(home: Home) -> FloatArray:

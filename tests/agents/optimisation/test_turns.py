@@ -72,6 +72,28 @@ def test_one_load_alone_is_proved_optimal(street_file, home):
 
 
 @pytest.mark.parametrize(
+    "home", [CAR, PUMP, CAR | {"import_limit_kw": 6}], ids=["car", "pump", "limit"]
+)
+@pytest.mark.parametrize("energy", [ENERGY, NIGHT], ids=["flat", "night"])
+@pytest.mark.parametrize("per_kw", [0.3, 10])
+def test_one_load_alone_finds_its_best_peak(street_file, home, energy, per_kw):
+    charges = [energy, PEAK | {"per_kw": per_kw}]
+    problem = problem_of(street_file, charges, home, **{"calendar.start": "2018-02-01"})
+    plan, exact = solve(problem), solve(problem, "cvxpy")
+    assert plan.solver == "turns" and plan.cost == approx(exact.cost, rel=2e-5)
+    assert exact.cost * (1 - 1e-3) < plan.lower_bound <= exact.cost + 1e-5
+
+
+def test_a_car_uses_all_the_room_under_a_peak_that_it_cannot_lower(street_file):
+    car = {"car": CAR["car"] | {"kwh_per_year": 2000}}
+    problem = problem_of(street_file, [ENERGY, PEAK], car, **{"calendar.start": "2018-02-01"})
+    demand_kwh = np.full(len(problem.calendar), 0.3)
+    demand_kwh[np.flatnonzero(problem.leeways["car"].most_kwh == 0)[0]] = 6
+    plan = solve(replace(problem, demand_kwh=demand_kwh))
+    assert plan.load_kwh["car"].max() == approx(5.7)
+
+
+@pytest.mark.parametrize(
     ("charges", "export", "home"),
     [
         ([NIGHT], {"scheme": "net_metering", "per_kwh": 0}, "all"),

@@ -136,10 +136,15 @@ class HeatPump(Appliance):
             raise InputError(f"{self.file} holds no imports, so it cannot stand for a heat pump.")
         premises.notes.extend(meters.notes)
         row_of = {name: row for row, name in enumerate(meters.names)}
-        if all(column in row_of for column in premises.columns):
-            rows = [row_of[column] for column in premises.columns]
-        else:
+        if missing := [column for column in premises.columns if column not in row_of]:
             rows = premises.in_turn(len(row_of), self.file.name, "heat pumps")
+            if len(missing) < len(premises.columns):
+                premises.notes.append(
+                    f'{DOUBT}{self.file.name} has no heat pump "{missing[0]}", so all go to the '
+                    "customers in turn, though some are named as in the demand file."
+                )
+        else:
+            rows = [row_of[column] for column in premises.columns]
         heat_kwh = meters.import_kwh[rows] * cop
         return heat_kwh, np.broadcast_to(0.0, heat_kwh.shape)
 

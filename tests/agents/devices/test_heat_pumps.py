@@ -53,3 +53,13 @@ def test_cooling_peaks_on_a_summer_afternoon(homes):
 def test_a_key_of_the_generator_is_refused_beside_a_file(homes, steady):
     with pytest.raises(InputError, match='"heat_kwh_per_year" has no effect'):
         homes(heat_pump=steady | {"heat_kwh_per_year": 5000})
+
+
+@pytest.mark.parametrize(("columns", "kwh", "is_doubted"), [("b,a", 2, False), ("b,c", 1, True)])
+def test_pumps_go_by_name_and_a_partial_match_is_told(homes, tmp_path, columns, kwh, is_doubted):
+    rows = [f"2018-01-0{1 + hour // 24}T{hour % 24:02}:00Z,1,2" for hour in range(48)]
+    (tmp_path / "demand.csv").write_text("\n".join(["time,a,b", *rows]))
+    (tmp_path / "pumps.csv").write_text("\n".join([f"time,{columns}", *rows]))
+    result = run(homes(demand={"file": "demand.csv"}, heat_pump={"file": "pumps.csv", "cop": 3}))
+    assert result.customers.heat_pump_kwh[0] == approx(48 * kwh)
+    assert any('no heat pump "a"' in note for note in result.notes) == is_doubted

@@ -26,6 +26,7 @@ STREET = {
 }
 OWNERS = {"customers.homes.pv.capacity_kwp": 4, "customers.homes.battery.capacity_kwh": 6}
 INVESTORS = {"customers.homes.invests": True, "technology.price_level": 0.3}
+DRIVERS = {"customers.homes.car.charging": "optimising", "tariff.charges": [NIGHT, PEAK]}
 
 SOLVERS: dict[str, Changes] = {
     "sizes": INVESTORS,
@@ -51,8 +52,8 @@ OTHERS: dict[str, Changes] = {
         for controller in ("fuzzy", "day_ahead")
     },
     "dear exports": OWNERS | {"tariff.export.rates": [{"hours": "18:00-21:00", "per_kwh": 0.6}]},
-    "turns": OWNERS
-    | {"customers.homes.car.charging": "optimising", "tariff.charges": [NIGHT, PEAK]},
+    "turns": OWNERS | DRIVERS,
+    "a car alone": DRIVERS,
 }
 
 

@@ -45,7 +45,7 @@ class Spells(NamedTuple):
 
 
 def caps_alone(home: Home) -> tuple[FloatArray, FloatArray]:
-    """The caps in kW, and their shadow prices per kWh by interval. The home's own caps are moved."""
+    """The caps in kW, and their shadow prices per kWh by interval. It moves the home's caps."""
     (mover,), tiers, terms = home.movers.values(), home.tiers, home.problem.terms
     # Of equally good caps, the highest lets a car charge earliest. But a mean of peaks takes the
     # lowest, as it charges only once for all that passes the cap within one slot.
@@ -164,7 +164,7 @@ def _try(
             if peak_of[t] >= 0:
                 tops_kwh[BUYING, t] = min(caps_kw[peak_of[t]] / kw_per_kwh[t], limit_kwh)
 
-    flows_of_turn(Mover(*(mover[:-1] + (times[:length],))), supply, others_kwh, (low, high))
+    flows_of_turn(Mover(*(*mover[:-1], times[:length])), supply, others_kwh, (low, high))
 
     for spell in stale[:count]:
         worth, is_slack[spell] = 0.0, True

@@ -35,7 +35,10 @@ def operate(home: Home) -> Plan:
 
 
 def _best_caps(home: Home) -> FloatArray:
-    """A golden-section search for all peaks at once, each judged by the cost of its own stretch."""
+    """A golden-section search for all peaks at once, each judged by the cost of its own stretch.
+
+    Several stores' turns are not exact, so they give no slopes to go by.
+    """
     per_kw, tiers = home.problem.terms.per_kw, home.tiers
 
     def cost_at(caps_kw: FloatArray) -> FloatArray:

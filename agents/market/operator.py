@@ -10,6 +10,7 @@ import numpy as np
 from mesa import Agent
 
 from ...environment.core.arrays import FloatArray, IntArray
+from ...environment.core.rows import EVERY, part_of
 from ...markets.local.clearing import MECHANISMS, Joint, Orders, Rule, check_trades
 from ...markets.local.trade import Limits, limit_prices
 from ..customers.kinds import Consumer
@@ -136,9 +137,9 @@ def _orders_of(
     cohort: Cohort, limits: dict[int, tuple[Limits, Limits]], intervals: IntArray
 ) -> tuple[FloatArray, FloatArray]:
     usage = cohort.usage
-    net_kwh = usage.import_kwh.take(intervals, axis=1)
+    net_kwh = part_of(usage.import_kwh, EVERY, intervals)
     if usage.export_kwh is not None:
-        net_kwh -= usage.export_kwh.take(intervals, axis=1)
+        net_kwh -= part_of(usage.export_kwh, EVERY, intervals)
     limit = np.zeros(net_kwh.shape)
     for contract, (bids, offers) in limits.items():
         own = np.where(net_kwh > 0, bids.at(intervals), offers.at(intervals))

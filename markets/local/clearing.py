@@ -8,6 +8,7 @@ import numpy as np
 
 from ...environment.core.arrays import BoolArray, FloatArray
 from ...environment.core.errors import InputError
+from ..billing.piecewise import ratio
 
 ROUNDING = 1e-12
 """Relative: amounts that differ by less are the same amount."""
@@ -78,7 +79,7 @@ def community(orders: Orders) -> Trades:
     best_offer = np.min(limits, axis=0, where=offer_kwh > 0, initial=np.inf)
     bid_kwh, offer_kwh = bid_kwh * (limits >= best_offer), offer_kwh * (limits <= best_bid)
     mean_bid, mean_offer = (
-        _ratio((kwh * limits).sum(axis=0), kwh.sum(axis=0)) for kwh in (bid_kwh, offer_kwh)
+        ratio((kwh * limits).sum(axis=0), kwh.sum(axis=0)) for kwh in (bid_kwh, offer_kwh)
     )
     price = np.clip((mean_bid + mean_offer) / 2, best_offer, best_bid)
     bid_kwh, offer_kwh = bid_kwh * (limits >= price), offer_kwh * (limits <= price)
@@ -130,8 +131,4 @@ def _in_turn(kwh: FloatArray, marginal: BoolArray, volume_kwh: FloatArray) -> Fl
 
 
 def _pro_rata(kwh: FloatArray, volume_kwh: FloatArray) -> FloatArray:
-    return kwh * np.clip(_ratio(volume_kwh, kwh.sum(axis=0)), 0, 1)
-
-
-def _ratio(part: FloatArray, whole: FloatArray) -> FloatArray:
-    return part / np.where(whole > 0, whole, np.inf)
+    return kwh * np.clip(ratio(volume_kwh, kwh.sum(axis=0)), 0, 1)

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from tarifflab.environment.core.rows import Rows
 from tarifflab.markets.local.clearing import MECHANISMS
 from tarifflab.markets.tariffs.tariff import bundled_tariffs
 from tarifflab.scenarios import InputError, Simulation, run
@@ -107,3 +108,20 @@ def test_the_example_adds_a_mechanism_of_its_own():
         MECHANISMS.pop("fixed_price", None)
     last = example["result"].tables["market"].groupby("case").last()
     assert last.mean_price_per_kwh["fixed_price"] == approx(0.07)
+
+
+def test_more_batches_of_orders_do_not_rebuild_more_meters(street, monkeypatch):
+    rebuilt, whole = [], Rows.whole
+    monkeypatch.setattr(Rows, "whole", lambda *given: rebuilt.append(given) or whole(*given))
+
+    def clear(orders_at_a_time):
+        monkeypatch.setattr("tarifflab.agents.market.operator.ORDERS_AT_A_TIME", orders_at_a_time)
+        model = Simulation(street(OWNERS | {"market": {}}))
+        model.announce_tariff()
+        rebuilt.clear()
+        model.operator.clear()
+        return len(rebuilt), model.operator.trade.bought_kwh.sum()
+
+    count, traded_kwh = clear(10**9)
+    assert traded_kwh > 0
+    assert clear(1) == (count, approx(traded_kwh))

@@ -4,6 +4,8 @@ PySAM is no dependency of Tarifflab. To put it beside the environment:
 
     uv pip install --target build/pysam nrel-pysam
     PYTHONPATH=build/pysam python benchmarks/billing.py
+
+CVXPY needs about a minute for the last tariff, and prints nothing meanwhile.
 """
 
 import json

@@ -59,8 +59,6 @@ def plan_days(owner: Owner, outlook: Outlook) -> FloatArray:
         )
         stored_kwh = levels_kwh[-1]
         if due.any():
-            imports_kwh = (real_net_kwh[today] + battery_kwh[today]) * outlook.peak_windows[
-                :, today
-            ]
-            peaks_kwh = np.maximum(peaks_kwh, imports_kwh.max(axis=1))
+            net_kwh, windows = real_net_kwh[today] + battery_kwh[today], outlook.peak_windows
+            peaks_kwh = np.maximum(peaks_kwh, (net_kwh * windows[:, today]).max(axis=1))
     return battery_kwh

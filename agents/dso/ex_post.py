@@ -120,11 +120,9 @@ class ExPostDSO(DSO):
     def _daily_costs(self) -> FloatArray:
         """An equal part of what no other charge covers, plus each day's unbilled losses."""
         world, losses = self.model, self.model.rules.losses
-        free = np.zeros(len(world.calendar))
-        signals = self._signals(DayPrices(free, free, free > 0))
         other_income = 0.0
         if any(_pays_the_dso(contract) for contract in world.contracts):
-            world.publish(self._tariffs(), signals)
+            world.publish(self._tariffs(), self._without_prices())
             other_income = world.total(world.bill().network_charges)
         shared = (self.cost() - self.cost_of_losses() - other_income) / self.day_weights.sum()
         lost_kwh = np.bincount(world.calendar.day_index, world.losses_kwh)
@@ -144,7 +142,7 @@ class ExPostDSO(DSO):
     def _lowest_energy_prices(self) -> FloatArray:
         """What a first kWh costs apart from ex-post prices, under the cheapest contract."""
         world, free = self.model, np.zeros(len(self.model.calendar))
-        calendar, signals = world.calendar, self._signals(DayPrices(free, free, free > 0))
+        calendar, signals = world.calendar, self._without_prices()
         whole = (bill_terms(tariff, calendar, signals) for tariff in self._tariffs())
         first = (marginal_terms(terms, free, free, 0.0, calendar.step_hours) for terms in whole)
         return np.min([terms.import_per_kwh for terms in first], axis=0) / calendar.weights
@@ -166,6 +164,10 @@ class ExPostDSO(DSO):
     def _signals(self, prices: DayPrices) -> Signals:
         signals, own = self.model.signals, {BUY: prices.buy_per_kwh, SELL: -prices.sell_per_kwh}
         return replace(signals, prices={**signals.prices, **own})
+
+    def _without_prices(self) -> Signals:
+        free = np.zeros(len(self.model.calendar))
+        return self._signals(DayPrices(free, free, free > 0))
 
     def _announcement(self) -> str:
         cost, mean = map(self.model.money, (self.cost(), self.fees.volumetric_per_kwh))

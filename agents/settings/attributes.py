@@ -16,7 +16,7 @@ def _as_labels(shares: Any) -> Any:
     return {str(k).lower() if isinstance(k, bool) else k: share for k, share in shares.items()}
 
 
-def _add_up(shares: dict[str, float]) -> dict[str, float]:
+def adding_up(shares: dict[str, float]) -> dict[str, float]:
     if not isclose(total := sum(shares.values()), 1, abs_tol=1.1e-3):  # thirds may be 0.333
         raise ValueError(f"the shares add up to {total:g}. Make them add up to 1")
     return shares
@@ -37,7 +37,7 @@ def _bare_file(given: Any) -> Any:
     return given["file"] if is_file and not isinstance(given["file"], dict) else given
 
 
-Shares = Annotated[dict[str, Share], BeforeValidator(_as_labels), AfterValidator(_add_up)]
+Shares = Annotated[dict[str, Share], BeforeValidator(_as_labels), AfterValidator(adding_up)]
 Attributes = Annotated[
     Annotated[InputPath, Tag("table")]
     | Annotated[dict[str, Shares], AfterValidator(_fit_their_names), Tag("shares")],

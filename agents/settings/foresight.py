@@ -3,9 +3,10 @@
 from pydantic import Field, NonNegativeFloat
 
 from ...environment.core.settings import Settings, Share
+from ...markets.network.fees import STANDARD_FEES
 
 LEADING_RULES = ("leader", "planner")
-FEE_NAMES = ("volumetric", "capacity", "fixed")
+FEE_NAMES = tuple(STANDARD_FEES)
 MOST_CUSTOMER_INTERVALS = 75_000
 """The largest joint problem: 8 customers for a year, or 111 for four weeks."""
 

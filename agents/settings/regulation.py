@@ -1,6 +1,5 @@
 """What the regulator lays down for the DSO: its cost, its allowed revenue and its fees."""
 
-from math import isclose
 from typing import Any, Literal, Self
 
 from pydantic import Field, NonNegativeFloat, field_validator, model_validator
@@ -11,6 +10,7 @@ from ...markets.network.ex_post import ExPost
 from ...markets.network.fees import STANDARD_FEES, standard_fee
 from ...markets.network.reinforcement import ReinforcementSettings
 from ...markets.tariffs.charges import Charge
+from .attributes import adding_up
 from .foresight import LEADING_RULES, Iteration, Link
 
 PERIODIC_RULES = ("balancing_account", "forecast_only", "as_published")
@@ -69,10 +69,7 @@ class Regulation(Settings):
     @field_validator("shares")
     @classmethod
     def _add_up(cls, shares: dict[str, float]) -> dict[str, float]:
-        # Thirds may be written as 0.333.
-        if shares and not isclose(total := sum(shares.values()), 1, abs_tol=1.1e-3):
-            raise ValueError(f"the shares add up to {total:g}. Make them add up to 1")
-        return shares
+        return shares and adding_up(shares)
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:

@@ -10,7 +10,7 @@ import numpy as np
 from ...environment.core.arrays import FloatArray
 from ...markets.billing.bills import bill
 from ...markets.billing.signals import Signals
-from ...markets.tariffs.charges import PARTIES
+from ...markets.tariffs.prices import PARTIES
 from ...markets.tariffs.tariff import Tariff
 from ..settings.contracts import STANDARD
 from .cohort import Cohort

@@ -134,7 +134,7 @@ def _statement(name: str, bills: "Bills", usage: "Usage", signals: "Signals") ->
     """One customer's bills as plain data."""
     from ...markets.billing.contracts import advise
     from ...markets.billing.periods import billing_periods
-    from ...markets.tariffs.charges import PARTIES
+    from ...markets.tariffs.prices import PARTIES
 
     tariff, ledger = bills.tariff, bills.ledger
     periods = billing_periods(usage.calendar, tariff.billing)

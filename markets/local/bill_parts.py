@@ -11,8 +11,9 @@ from ...environment.core.calendar import Calendar
 from ...environment.core.errors import InputError
 from ..billing.signals import Signals
 from ..objective.terms import BillTerms
-from ..tariffs.charges import CapacityCharge, EnergyCharge, FixedCharge, Levy, MinimumBill, Vat
+from ..tariffs.charges import EnergyCharge, FixedCharge, Levy, MinimumBill, Vat
 from ..tariffs.limits import Limit
+from ..tariffs.power import CapacityCharge
 from ..tariffs.tariff import EXPORT_LINE, Tariff
 from .trade import part_of, terms_of_part
 

@@ -13,7 +13,8 @@ from ..billing.measures import HIGHEST, Measure
 from ..billing.piecewise import Linear, Neglected, Programme, Unknown
 from ..billing.signals import NO_SIGNALS, Signals
 from ..billing.usage import Flow, Mix
-from ..tariffs.charges import CapacityCharge, Charge, EnergyCharge, Levy
+from ..tariffs.charges import Charge, EnergyCharge, Levy
+from ..tariffs.power import CapacityCharge
 from ..tariffs.tariff import Tariff
 from .constraints import Constraints, constrain
 from .terms import BillTerms, Coupling

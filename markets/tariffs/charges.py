@@ -11,9 +11,7 @@ from ...environment.core.settings import InputPath, Settings, Share
 from ...environment.files import ReadOptions
 from .limits import Cap, Floor
 from .power import CapacityCharge, ContractedCharge
-from .prices import PARTIES as PARTIES
 from .prices import BaseCharge, Basis, EnergyBlocks, Party, Per, Priced, Tiers, WholeSteps
-from .prices import EnergyBlock as EnergyBlock
 from .windows import Window, hidden
 
 

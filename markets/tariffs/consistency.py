@@ -10,7 +10,7 @@ from ...environment.core.documents import Keys
 from ...environment.core.errors import suggest
 from .charges import Charge, FixedCharge, MinimumBill, Vat, VolumetricCharge
 from .limits import Cap, Floor, Limit
-from .power import CapacityCharge, ContractedCharge
+from .power import PowerCharge
 from .windows import windows_of
 
 if TYPE_CHECKING:
@@ -148,7 +148,7 @@ def _billed_quantities(tariff: Tariff) -> Iterator[tuple[str, str]]:
     for charge in tariff.charges:
         if (basis := basis_of(charge)) not in (None, "net"):
             yield f'the charge "{charge.name}"', basis
-        elif isinstance(charge, CapacityCharge | ContractedCharge) or (
+        elif isinstance(charge, PowerCharge) or (
             is_on_net_kwh(charge) and charge.name not in tariff.offset_names
         ):
             yield f'the charge "{charge.name}"', drawn

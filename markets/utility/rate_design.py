@@ -9,7 +9,8 @@ from pydantic import AfterValidator, BeforeValidator, Field, NonNegativeFloat, P
 
 from ...environment.core.errors import InputError
 from ...environment.core.settings import Settings
-from ..tariffs.charges import EnergyBlock, EnergyCharge
+from ..tariffs.charges import EnergyCharge
+from ..tariffs.prices import EnergyBlock
 from ..tariffs.tariff import Tariff
 
 

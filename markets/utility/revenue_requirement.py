@@ -8,7 +8,7 @@ from ...environment.core.arrays import FloatArray
 from ...environment.core.errors import DOUBT, InputError
 from ...environment.fuel.calibration import Regression, regress
 from ...environment.fuel.history import read_history
-from ..tariffs.charges import EnergyBlock
+from ..tariffs.prices import EnergyBlock
 from ..tariffs.tariff import Tariff
 from .rate_design import Rates, block_rates, two_part_rates, with_rates
 from .settings import HOURS_A_YEAR, Generator, Plant, SystemLoad, Utility

@@ -9,7 +9,7 @@ from ...agents.dso.foreseeing import ForeseeingDSO
 from ...agents.dso.periodic import DSO
 from ...agents.world.world import World
 from ...environment.core.arrays import FloatArray
-from ...markets.tariffs.charges import PARTIES
+from ...markets.tariffs.prices import PARTIES
 
 
 class ResourceCost(NamedTuple):

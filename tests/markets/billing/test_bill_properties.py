@@ -16,8 +16,8 @@ from tarifflab.markets.billing.signals import Signals
 from tarifflab.markets.billing.usage import Usage
 from tarifflab.markets.objective.evaluation import bill_as_seen
 from tarifflab.markets.objective.unknowns import bill_terms
-from tarifflab.markets.tariffs.charges import PARTIES
 from tarifflab.markets.tariffs.export import Export
+from tarifflab.markets.tariffs.prices import PARTIES
 from tarifflab.markets.tariffs.tariff import Tariff, bundled_tariffs, load_tariff
 
 YEAR = Calendar.of_year(2024, "Europe/Brussels")

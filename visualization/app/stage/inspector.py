@@ -13,8 +13,9 @@ from ....environment.core.arrays import FloatArray
 from ....environment.core.wording import listed
 from ....markets.billing.usage import Usage
 from ....markets.local.trade import limit_prices, part_of, terms_of_part
-from ....markets.tariffs.charges import PARTIES, VolumetricCharge
+from ....markets.tariffs.charges import VolumetricCharge
 from ....markets.tariffs.money import symbol
+from ....markets.tariffs.prices import PARTIES
 from ....scenarios.model.simulation import Simulation
 from ...charts.style import COLOURS, INK, KIND_COLOURS, figure
 from ...report.section import number

@@ -124,24 +124,30 @@ def _sum_runs(
     """`np.add.reduceat` to the last bit, without its cost for each run.
 
     NumPy adds a run's first value to the sum of the rest, which it takes in eight lanes.
-    An index that cannot be negative, by `max` or by its type, spares each read a test.
+    An index that cannot be negative, by `max` or by its type, spares each read a test, and the
+    loops of a fixed length are unrolled.
     """
     by_run = np.empty((len(x), len(starts)))
-    for first_row in range(0, len(x), 4):  # four rows stream from memory faster than one
+    for first_row in range(0, len(x), 2):  # two rows stream from memory faster than one
         for run in range(len(starts)):
-            start, rest, place = max(starts[run], 0), sizes[run] - 1, places[run]
-            for r in range(first_row, min(first_row + 4, len(x))):
+            start, rest, place = max(starts[run], 0), sizes[run] - 1, np.uintp(places[run])
+            for step in range(2):
+                r = np.uintp(min(first_row + step, len(x) - 1))
                 total = -0.0
                 if rest >= 8:
-                    a = b = c = d = e = f = g = h = -0.0
-                    for eight in range(rest >> 3):
+                    i, j = start + 1, start + 5
+                    a, b, c, d = x[r, i], x[r, i + 1], x[r, i + 2], x[r, i + 3]
+                    e, f, g, h = x[r, j], x[r, j + 1], x[r, j + 2], x[r, j + 3]
+                    for eight in range(1, rest >> 3):
                         i = max(start + 1 + 8 * eight, 0)
+                        j = i + 4
                         a, b, c, d = a + x[r, i], b + x[r, i + 1], c + x[r, i + 2], d + x[r, i + 3]
-                        i += 4
-                        e, f, g, h = e + x[r, i], f + x[r, i + 1], g + x[r, i + 2], h + x[r, i + 3]
+                        e, f, g, h = e + x[r, j], f + x[r, j + 1], g + x[r, j + 2], h + x[r, j + 3]
                     total = ((a + b) + (c + d)) + ((e + f) + (g + h))
-                for i in range(start + 1 + (rest & ~7), start + 1 + rest):
-                    total += x[r, np.uintp(i)]
+                for more in range(7):
+                    if more == rest & 7:
+                        break
+                    total += x[r, np.uintp(start + 1 + (rest & ~7) + more)]
                 by_run[r, place] = (x[r, start] + total) * factors[place]
     return by_run
 

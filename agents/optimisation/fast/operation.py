@@ -20,7 +20,7 @@ def add_cut(
     This is the dual objective of the linear programme, so it is a bound whatever `value` holds.
     With the value from `value_storage`, it touches the cost at `point`.
     """
-    demand_kwh, sun, prices, grid, store, _ = site
+    demand_kwh, sun, prices, grid, store, _, _ = site
     pv_kwp, following = point[0], value[1:]
     charge_kwh, discharge_kwh = store.charge * point[1], store.discharge * point[1]
     for span in range(first, last):
@@ -61,7 +61,7 @@ def dispatch(site: Site, point: FloatArray, value: FloatArray) -> FloatArray:
     The value leaves each interval a range of optimal gains, and says where the store must be empty
     or full. There are no intervals in the result if no dispatch agrees with the value.
     """
-    demand_kwh, sun, prices, grid, store, _ = site
+    demand_kwh, sun, prices, grid, store, _, _ = site
     pv_kwp, size_kwh = point[0], point[1]
     flows = np.empty((5, len(demand_kwh)))
     least, most, gain_kwh = flows[0], flows[1], flows[2]  # borrowed until the flows are known

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ....environment.core.arrays import FloatArray
 from ....environment.core.errors import InputError
@@ -12,14 +13,16 @@ from ....markets.objective.terms import BillTerms, Coupling
 from ...devices import units
 from ...devices.units import Asset
 from ..problem import Problem
+from .bands import price_levels
 from .caps import Caps, Slots, caps_of, reach_of
 from .search import Space
-from .site import LONGEST_SPAN, UNLIMITED, Grid, Prices, Site, Store, frozen
-from .storage_value import price_levels
+from .site import UNLIMITED, Grid, Prices, Site, Store, frozen, price_edges
 
 LIMIT_PENALTY = 1e5
 """On imports above the limit, as a multiple of the highest price."""
 FEW_PEAKS = 2
+LONGEST_SPAN = 512
+"""Intervals that are summed together. Another number would change the last digits of results."""
 
 
 class Setting(NamedTuple):
@@ -29,6 +32,7 @@ class Setting(NamedTuple):
     grid: Grid
     store: Store
     levels: FloatArray
+    price_edges: NDArray[np.uint64]
     flat_prices: tuple[float, ...]
     """Prices that lie between selling and buying in every interval."""
     lowest_curtail: float
@@ -105,6 +109,7 @@ def _setting(problem: Problem, store: Store, strained: bool) -> Setting:
         grid=grid,
         store=store,
         levels=price_levels(prices, penalty, grid.export_limit_kwh, store),
+        price_edges=price_edges(prices),
         flat_prices=(best_paid, cheapest) if best_paid <= cheapest else (),
         lowest_curtail=float(prices.curtail.min()),
         is_convex=bool((sell <= buy).all()),
@@ -176,7 +181,7 @@ def _steepest(coupling: Coupling) -> FloatArray:
 
 
 def site_of(problem: Problem, setting: Setting) -> Site:
-    return Site(frozen(problem.demand_kwh), frozen(problem.pv_kwh_per_kwp), *setting[:4])
+    return Site(frozen(problem.demand_kwh), frozen(problem.pv_kwh_per_kwp), *setting[:5])
 
 
 def space_of(problem: Problem, storage: Asset, store: Store, summary: Summary) -> Space:

@@ -5,33 +5,20 @@ curtailing less, importing up to a cap (at the buying price), and importing beyo
 penalty). The cap is the lowest of the import limit and what the customer pays for (`caps.py`).
 """
 
-from collections.abc import Callable
-from pathlib import Path
-from typing import NamedTuple, cast
-from zlib import crc32
+from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from ....environment.core.arrays import FloatArray, IntArray
+from ..kernels import compiler
 
 UNLIMITED = 1e15
 """Stands for infinity, which vector arithmetic assumes away."""
 
-LONGEST_SPAN = 512
-"""Intervals that are worked on together: few enough to stay in the processor's nearest cache."""
-
-_COMPILED = ("site", "storage_value", "operation", "planes", "search")
-_EDITION = crc32(b"".join(Path(__file__).with_stem(name).read_bytes() for name in _COMPILED))
-
-
-def kernel[F: Callable[..., object]](function: F) -> F:
-    """Compile with Numba. Sums may be regrouped for vector units, but always in the same way."""
-    # Numba's cache misses changes to a function that is called from another file. A new name won't.
-    function.__qualname__ += f"_{_EDITION:x}"
-    options = {"fastmath": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    return cast(F, njit(cache=True, nogil=True, **options)(function))
+_COMPILED = ("lanes", "site", "bands", "storage_value", "operation", "planes", "search")
+kernel = compiler(*(f"fast/{name}" for name in _COMPILED), fastmath=True)
+"""Sums may be regrouped for vector units, but always in the same way."""
 
 
 def frozen(values: FloatArray) -> FloatArray:
@@ -48,6 +35,11 @@ class Prices(NamedTuple):
     sell: FloatArray
     curtail: FloatArray
     """The price below which PV is better switched off."""
+
+
+def price_edges(prices: Prices) -> NDArray[np.uint64]:
+    changes = np.any([each[1:] != each[:-1] for each in prices], axis=0)
+    return np.flatnonzero(np.append(changes, True)).astype(np.uint64) + 1
 
 
 class Grid(NamedTuple):
@@ -90,6 +82,8 @@ class Site(NamedTuple):
     store: Store
     levels: FloatArray
     """The values that stored energy can take, ascending, if they are few. Otherwise empty."""
+    price_edges: NDArray[np.uint64]
+    """Where each run of intervals with the same prices ends."""
 
 
 class Limits(NamedTuple):

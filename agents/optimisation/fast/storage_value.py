@@ -8,13 +8,11 @@ import numpy as np
 from numba import njit
 
 from ....environment.core.arrays import FloatArray
+from .bands import value_by_band
 from .site import (
-    LONGEST_SPAN,
     UNLIMITED,
     Offers,
-    Prices,
     Site,
-    Store,
     clip,
     grid_supply,
     kernel,
@@ -22,26 +20,6 @@ from .site import (
     offers_at,
     wanted_gain,
 )
-
-MOST_LEVELS = 25
-"""Beyond this many, merging is quicker than following each band."""
-
-
-def price_levels(
-    prices: Prices, penalty: FloatArray, export_limit_kwh: float, store: Store
-) -> FloatArray:
-    """`Site.levels`: the values at which charging or discharging starts to pay somewhere."""
-    if store.kept < 1 or store.laps > 1:
-        return np.empty(0)
-    curtails = (prices.curtail > prices.sell) | (export_limit_kwh < UNLIMITED)
-    offered = [prices.buy, prices.sell, prices.buy + penalty, prices.curtail[curtails]]
-    distinct = np.unique(np.maximum(np.concatenate(offered), 0))
-    to_charge = distinct / store.charge_efficiency
-    to_discharge = distinct * store.discharge_efficiency
-    # Nothing is charged below the lowest of the first, or discharged above the highest second.
-    lowest, highest = to_charge[0], max(to_discharge[-1], to_charge[0])
-    levels = np.unique(np.clip(np.concatenate([to_charge, to_discharge]), lowest, highest))
-    return levels if len(levels) <= MOST_LEVELS else np.empty(0)
 
 
 @kernel
@@ -52,7 +30,7 @@ def value_storage(site: Site, point: FloatArray, value: FloatArray) -> None:
         value[:] = 0.0
         return
     if len(site.levels):
-        _value_by_band(site, point, value)
+        value_by_band(site, point, value)
         return
     low, high = np.empty(intervals), np.empty(intervals)
     # With no losses to wear it away, a poor start could outlast every lap.
@@ -74,7 +52,7 @@ def value_storage(site: Site, point: FloatArray, value: FloatArray) -> None:
 @kernel
 def _balancing_value(site: Site, point: FloatArray) -> float:
     """The one value at which a store of unlimited room would end as full as it began."""
-    demand_kwh, sun, prices, grid, store, _ = site
+    demand_kwh, sun, prices, grid, store, _, _ = site
     pv_kwp, size_kwh = point[0], point[1]
     low, high, is_bracketed = 0.0, 1.0, False
     while high - low > 1e-13 * high + 1e-20 and high < UNLIMITED / 4:
@@ -94,46 +72,6 @@ def _balancing_value(site: Site, point: FloatArray) -> float:
 
 
 @kernel
-def _value_by_band(site: Site, point: FloatArray, value: FloatArray) -> None:
-    """Follow one greedy store for each band between two levels, with no branches.
-
-    Within a band the wanted flows do not depend on the value. Where its store runs empty the value
-    is above the band, and where it overflows, below. So counting them gives the range of levels.
-    """
-    demand_kwh, sun, prices, grid, store, levels = site
-    pv_kwp, size_kwh = point[0], point[1]
-    room_kwh, bands = store.usable * size_kwh, len(levels) - 1
-    reached_kwh, stored_kwh = np.zeros((bands + 2, LONGEST_SPAN)), np.zeros(bands + 2)
-    low, high = np.zeros(len(sun), np.int32), np.full(len(sun), bands, np.int32)
-    for span in range(len(grid.penalty)):
-        limits = limits_of(grid, span, point)
-        start, end = grid.edges[span], grid.edges[span + 1]
-        for band in range(bands):
-            middle = (levels[band] + levels[band + 1]) / 2
-            for t in range(start, end):
-                offers = offers_at(prices, t, pv_kwp * sun[t], limits)
-                gain_kwh = wanted_gain(offers, demand_kwh[t], store, size_kwh, middle)
-                reached_kwh[band, t - start] = gain_kwh
-        # Each step waits for the one before, so three stores take no longer than one.
-        for band in range(0, bands, 3):
-            a, b, c = stored_kwh[band], stored_kwh[band + 1], stored_kwh[band + 2]
-            for i in range(end - start):
-                reached_kwh[band, i] = a = clip(a, 0.0, room_kwh) + reached_kwh[band, i]
-                reached_kwh[band + 1, i] = b = clip(b, 0.0, room_kwh) + reached_kwh[band + 1, i]
-                reached_kwh[band + 2, i] = c = clip(c, 0.0, room_kwh) + reached_kwh[band + 2, i]
-            stored_kwh[band], stored_kwh[band + 1], stored_kwh[band + 2] = a, b, c
-            for t in range(start, end):
-                i = t - start
-                a, b, c = reached_kwh[band, i], reached_kwh[band + 1, i], reached_kwh[band + 2, i]
-                low[t] += (a < 0) + (b < 0) + (c < 0)
-                high[t] -= (a > room_kwh) + (b > room_kwh) + (c > room_kwh)
-    level, value[len(sun)] = np.int32(0), 0.0  # what is left at the end is worthless
-    for t in range(len(sun) - 1, -1, -1):
-        level = min(max(level, low[np.uint64(t)]), high[np.uint64(t)])
-        value[np.uint64(t)] = levels[np.uint64(level)]
-
-
-@kernel
 def _ranges_by_merging(
     site: Site, point: FloatArray, start_value: float, low: FloatArray, high: FloatArray
 ) -> None:
@@ -142,7 +80,7 @@ def _ranges_by_merging(
     The cost so far is convex and piecewise linear in the stored energy: a sorted list of slopes
     with their lengths. Each interval merges in its own pieces and trims both ends to the store.
     """
-    demand_kwh, sun, prices, grid, store, _ = site
+    demand_kwh, sun, prices, grid, store, _, _ = site
     pv_kwp, size_kwh = point[0], point[1]
     room_kwh, gain, loss = (
         store.usable * size_kwh,

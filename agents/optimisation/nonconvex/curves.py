@@ -5,15 +5,13 @@ interval and that of all later ones into convex runs, merges each pair by slope,
 lower envelope. A store that fills or empties forgets its past, so most steps have one pair.
 """
 
-from collections.abc import Callable
-from pathlib import Path
-from typing import NamedTuple, cast
-from zlib import crc32
+from typing import NamedTuple
 
 import numpy as np
 from numba import njit
 
 from ....environment.core.arrays import FloatArray, IntArray
+from ..kernels import compiler
 
 PLACE, COST, SLOPE = range(3)
 """The columns of a curve: where each piece starts, the cost there, and its slope."""
@@ -24,16 +22,7 @@ MANY_PIECES = 64
 """Long runs of equal prices can double the pieces at each step. Beyond this, a curve is thinned."""
 MOST_PIECES = 2048
 
-_HERE = Path(__file__)
-_COMPILED = (_HERE, _HERE.with_stem("intervals"), _HERE.parents[1] / "fast" / "site.py")
-_EDITION = crc32(b"".join(path.read_bytes() for path in _COMPILED))
-
-
-def kernel[F: Callable[..., object]](function: F) -> F:
-    """Compile with Numba, under a name that changes with any file that it may call."""
-    function.__qualname__ += f"_{_EDITION:x}"
-    options = {"error_model": "numpy", "no_cfunc_wrapper": True}
-    return cast(F, njit(cache=True, nogil=True, **options)(function))
+kernel = compiler("nonconvex/curves", "nonconvex/intervals", "fast/site")
 
 
 class Curves(NamedTuple):

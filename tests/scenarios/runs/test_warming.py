@@ -11,7 +11,7 @@ warming.run_each((warming.SOLVERS | warming.OTHERS).values())
 kernels = (each for each in gc.get_objects() if type(each) is CPUDispatcher)
 print(*(each.py_func.__code__.co_filename for each in kernels if each.signatures), sep="\\n")
 """
-ONLY_CALLED_BY_OTHER_KERNELS = {"planes.py", "site.py", "storage_value.py"}
+ONLY_CALLED_BY_OTHER_KERNELS = {"bands.py", "planes.py", "site.py", "storage_value.py"}
 
 
 def test_the_tiny_runs_reach_every_module_that_has_kernels(python, pytestconfig):

@@ -12,11 +12,12 @@ import numpy as np
 
 from .....environment.core.arrays import FloatArray, IntArray
 from ...problem import UnprovenError
+from ..bands import price_levels
 from ..caps import Slots
 from ..operation import CHARGE, DISCHARGE, EXPORT, GENERATION, IMPORT, add_cut, dispatch
 from ..search import GAP, Space, at_open_end, build_choices, deployment_cost
-from ..site import Prices, Site, frozen, kernel
-from ..storage_value import price_levels, value_storage
+from ..site import Prices, Site, frozen, kernel, price_edges
+from ..storage_value import value_storage
 from .master import Master, Proposal
 from .mixture import Mixture
 from .programme import Programme
@@ -163,8 +164,10 @@ class CoupledSearch:
         buy, export_cost, curtail = self._totals.costs(multipliers)
         buy = np.maximum(buy, 0)  # `Mixture` leaves only rounding to mend
         by_class = Prices(buy, np.minimum(-export_cost, buy), curtail)
+        prices = Prices(*(frozen(price[self._totals.class_of]) for price in by_class))
         self._site = base._replace(
-            prices=Prices(*(frozen(price[self._totals.class_of]) for price in by_class)),
+            prices=prices,
+            price_edges=price_edges(prices),
             levels=price_levels(by_class, self._penalty, base.grid.export_limit_kwh, base.store),
         )
         return True

@@ -17,7 +17,7 @@ TOLERANCE_KWH = 1e-7
 @kernel
 def shortfalls(site: Site, point: FloatArray, month_edges: IntArray) -> FloatArray:
     """Rows with `row[0] + row[1:] @ x >= 0` for every `x` that can be kept to, but not `point`."""
-    demand_kwh, sun, _, grid, store, _ = site
+    demand_kwh, sun, _, grid, store, _, _ = site
     intervals, spans, size_kwh = len(demand_kwh), len(grid.penalty), point[1]
     spare_kwh, cap, per_kw = np.empty(intervals), np.empty(intervals, np.int64), np.empty(intervals)
     # Each failure is (missing kWh, first interval, last interval), the first −1 for one of power.

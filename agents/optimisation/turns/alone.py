@@ -47,10 +47,8 @@ class Spells(NamedTuple):
 def caps_alone(home: Home) -> tuple[FloatArray, FloatArray]:
     """The caps in kW, and their shadow prices per kWh by interval. It moves the home's caps."""
     (mover,), tiers, terms = home.movers.values(), home.tiers, home.problem.terms
-    # Of equally good caps, the highest lets a car charge earliest. But a mean of peaks takes the
-    # lowest, as it charges only once for all that passes the cap within one slot.
-    ties = [1 - HAIR if measure.highest == 1 else 1 + HAIR for measure in terms.all_measures]
-    peaks = Peaks(terms.per_kw * ties, tiers.peak_of, tiers.kw_per_kwh, float(home.limit_kwh))
+    # Of equally good caps, the highest lets a car charge earliest.
+    peaks = Peaks(terms.per_kw * (1 - HAIR), tiers.peak_of, tiers.kw_per_kwh, float(home.limit_kwh))
     return _bisect(mover, home.supply, home.net_kwh, peaks)
 
 

@@ -72,13 +72,13 @@ def _bound_at(home: Home, price: FloatArray) -> float:
 def _keep_to_slots(home: Home, price: FloatArray, above: FloatArray) -> None:
     """Under a mean of n peaks, no slot can carry more than one nth of the price. In place."""
     terms, tiers = home.problem.terms, home.tiers
-    for peak, measure in enumerate(terms.measures):
-        if measure.slots is not None and (own := np.flatnonzero(tiers.peak_of == peak)).size:
-            slots, most = measure.slots[own], terms.per_kw[peak] / measure.highest
-            sums = np.bincount(slots, above[own] / tiers.kw_per_kwh[own])
-            excess = above[own] * (1 - most / np.maximum(sums, most))[slots]
-            price[own] -= excess
-            above[own] -= excess
+    for peak in np.flatnonzero(tiers.highest > 1):
+        own = np.flatnonzero(tiers.peak_of == peak)
+        slots, most = tiers.slot_of[own], terms.per_kw[peak] / tiers.highest[peak]
+        sums = np.bincount(slots, above[own] / tiers.kw_per_kwh[own])
+        excess = above[own] * (1 - most / np.maximum(sums, most))[slots]
+        price[own] -= excess
+        above[own] -= excess
 
 
 def _may_export(home: Home) -> bool:

@@ -32,12 +32,11 @@ class Home:
         if battery_kwh:
             self.movers["battery"] = battery_mover(problem, battery_kwh)
         # Heat pumps follow their need at first. Cars, which go first, and the battery do nothing.
-        self._start = {key: np.zeros(len(self.net_kwh)) for key in self.movers}
+        start = {key: np.zeros(len(self.net_kwh)) for key in self.movers}
         for key, leeway in problem.leeways.items():
             if not leeway.is_eager:
-                self._start[key] = leeway.fixed_kwh + leeway.draw_kwh / leeway.gain
-        flows_kwh = list(self._start.values())
-        self._first_others_kwh = sum(flows_kwh, self.net_kwh) - flows_kwh[0]
+                start[key] = leeway.fixed_kwh + leeway.draw_kwh / leeway.gain
+        self.start_from(start)
         self.tiers = tiers_under(terms, self.hours)
         self.limit_kwh = problem.import_limit_kw * self.hours
         self.supply = self._supply()
@@ -72,18 +71,25 @@ class Home:
         tops_kwh, tiers = self.supply.tops_kwh[BUYING], self.tiers
         set_caps(tops_kwh, caps_kw, tiers.edges, tiers.peak_of, tiers.kw_per_kwh, self.limit_kwh)
 
-    def take_turns(self, rounds: int, worths: Flows | None = None) -> Flows:
+    def start_from(self, flows_kwh: Flows) -> None:
+        self.start, each = flows_kwh, list(flows_kwh.values())
+        self._first_others_kwh = sum(each, self.net_kwh) - each[0]
+
+    def take_turns(
+        self, rounds: int, worths: Flows | None = None, supply: Supply | None = None
+    ) -> Flows:
         """Better flows than at the start. Fills any `worths` with that of a kWh in each store."""
-        flows_kwh, others_kwh, moved = dict(self._start), self._first_others_kwh, None
+        supply = supply or self.reached
+        flows_kwh, others_kwh, moved = dict(self.start), self._first_others_kwh, None
         for left in reversed(range(rounds if len(self.movers) > 1 else 1)):
             for key, mover in self.movers.items():
                 if moved is not None:
                     others_kwh = others_kwh + moved
                     others_kwh -= flows_kwh[key]
                 if worths is None or left:
-                    moved = flows_of_turn(mover, self.reached, others_kwh, None)
+                    moved = flows_of_turn(mover, supply, others_kwh, None)
                 else:
-                    moved, worths[key] = take_turn(mover, self.reached, others_kwh)
+                    moved, worths[key] = take_turn(mover, supply, others_kwh)
                 flows_kwh[key] = moved
         return flows_kwh
 

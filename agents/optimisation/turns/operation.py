@@ -11,6 +11,7 @@ from ..problem import Plan, Problem, UnprovenError, relative_gap
 from .alone import caps_alone
 from .bound import lower_bound
 from .home import Flows, Home
+from .means import harden_caps
 from .supply import costs_by_stretch
 
 ROUNDS = 2
@@ -22,7 +23,9 @@ GOLDEN = (5**0.5 - 1) / 2
 
 def operate(home: Home) -> Plan:
     shadows = None
-    if home.tiers.inside.any():
+    if home.tiers.has_means:
+        shadows = harden_caps(home)
+    elif home.tiers.inside.any():
         caps_kw, shadows = caps_alone(home) if len(home.movers) == 1 else (_best_caps(home), None)
         home.cap(caps_kw)
     worths = {} if home.problem.needs_gap else None

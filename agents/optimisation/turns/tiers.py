@@ -24,6 +24,10 @@ class Tiers:
         """The peak that an interval counts towards, if any."""
         self.kw_per_kwh = np.zeros(count)
         """By how much."""
+        self.slot_of = np.zeros(count, np.int64)
+        """Its slot, such as its day, among those of its peak. A plain peak has one."""
+        self.highest = np.ones(len(terms.per_kw), np.int64)
+        """By peak: of how many slots it is the mean."""
         self.contracted_kwh = np.full(count, inf)
         self.prices = prices = np.empty((OVER_LIMIT + 1, count))
         """Those of a `Supply`."""
@@ -38,12 +42,16 @@ class Tiers:
             else:
                 weight = 1.0 if terms.interval_weights is None else terms.interval_weights[inside]
                 self.contracted_kwh[inside] = measure.above_kw * hours
+            if measure.highest > 1 and measure.slots is not None and len(inside):
+                slots, self.slot_of[inside] = np.unique(measure.slots[inside], return_inverse=True)
+                self.highest[peak] = min(measure.highest, len(slots))
             # Passing a cap costs as much as it adds to the bill, so none is too low to keep to.
-            prices[OVER_CAP, inside] += terms.per_kw[peak] * weight / measure.highest
+            prices[OVER_CAP, inside] += terms.per_kw[peak] * weight / self.highest[peak]
         dearest = np.abs(prices[OVER_CAP]).max() or 1
         prices[OVER_LIMIT] = prices[OVER_CAP] + LIMIT_PENALTY * dearest
         self.peak_of[self.kw_per_kwh == 0] = -1
         self.inside = inside = self.peak_of >= 0
+        self.has_means = bool((self.highest[self.peak_of[inside]] > 1).any())
 
         # An interval outside all windows goes with the next one, for which it may store energy.
         following = np.minimum(np.cumsum(inside) - inside, inside.sum() - 1)

@@ -127,6 +127,7 @@ def test_rising_blocks_go_by_their_marginal_price(street_file):
 
 
 MEAN = PEAK | {"highest": 3, "one_per_day": True}
+HALF_AT_NIGHT = {"weights": [{"hours": "22:00-06:00", "weight": 0.5}]}
 STEPS = [{"at_least": kw, "amount": amount} for kw, amount in ((0, 5), (2, 10), (5, 25), (10, 45))]
 
 
@@ -134,7 +135,7 @@ STEPS = [{"at_least": kw, "amount": amount} for kw, amount in ((0, 5), (2, 10), 
 @pytest.mark.parametrize(
     "charge",
     [
-        MEAN | {"weights": [{"hours": "22:00-06:00", "weight": 0.5}]},
+        MEAN | HALF_AT_NIGHT,
         MEAN | {"per_kw": None, "steps": STEPS},
         PEAK | {"floor_kw": 2.5},
     ],
@@ -146,6 +147,30 @@ def test_means_steps_and_floors_of_power_take_turns_too(street_file, charge, hom
     assert plan.solver == "turns"
     assert plan.cost * (1 - plan.gap) - 1e-3 <= exact.cost <= plan.cost + 1e-3
     assert plan.cost == approx(exact.cost, rel=0.04)
+
+
+MEANS = {
+    "days": [MEAN | HALF_AT_NIGHT | {"per_kw": 30}],
+    "hours": [PEAK | {"highest": 5, "per_kw": 30}],
+    "beside a plain peak": [
+        MEAN | {"hours": "07:00-21:00", "per_kw": 30},
+        PEAK | {"name": "night", "hours": "21:00-07:00"},
+    ],
+}
+
+
+@pytest.mark.parametrize("home", HOMES)
+@pytest.mark.parametrize(
+    "start", ["2018-02-01", "2018-02-27"], ids=["one month", "two days of one"]
+)
+@pytest.mark.parametrize("tariff", MEANS)
+def test_a_few_slots_rise_above_the_rest_under_a_mean_of_peaks(street_file, tariff, start, home):
+    charges = [ENERGY, *MEANS[tariff]]
+    problem = problem_of(street_file, charges, HOMES[home], **{"calendar.start": start})
+    plan, exact = solve(problem), solve(problem, "cvxpy")
+    assert plan.solver == "turns"
+    assert plan.lower_bound - 1e-5 <= exact.cost <= plan.cost + 1e-5
+    assert plan.cost == approx(exact.cost, rel=0.01)
 
 
 def test_two_charges_on_the_same_power_are_left_to_cvxpy(street_file):

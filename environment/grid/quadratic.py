@@ -8,7 +8,7 @@ import numpy as np
 from ..core.arrays import FloatArray
 from .feeder import Feeder
 from .flow import Connection, Flow, Pricing, time_blocks
-from .solvers.pieces import Loads, add_down, add_squares, add_up
+from .solvers.pieces import Prices, Sums, add_down, add_up, walk
 from .solvers.series import add_products, add_series, batches
 
 if TYPE_CHECKING:
@@ -22,22 +22,13 @@ def quadratic_flow(
     pricing: Pricing | None = None,
 ) -> Flow:
     """Losses = no-load loss + Σ a × flow², where a branch's flow is the net demand below it."""
-    tree, hours, coefficients = feeder.tree, calendar.step_hours, _coefficients_by_bus(feeder)
-    peaks_kwh, squares = np.zeros((2, len(feeder.buses))), np.zeros(len(calendar))
-    loads = Loads(tree, connections, len(calendar))
-    costs = _Costs(feeder, calendar, loads, pricing) if pricing else None
-    for number, below_kwh in loads.downwards():
-        buses = tree.pieces[number].buses
-        peaks_kwh[:, buses] = add_squares(squares, below_kwh, coefficients[buses])
-        if costs:
-            costs.add(number, below_kwh)
-
-    losses_kwh = feeder.no_load_kw * hours + squares / hours
-    fed_buses = np.argsort(tree.feeding_branch)[1:]
-    forward_kw, reverse_kw = np.maximum(peaks_kwh[:, fed_buses], 0) / hours
+    hours, sums = calendar.step_hours, _walked(feeder, calendar, connections, pricing)
+    losses_kwh = feeder.no_load_kw * hours + sums.squares / hours
+    fed_buses = np.argsort(feeder.tree.feeding_branch)[1:]
+    forward_kw, reverse_kw = sums.peaks_kwh[:, fed_buses] / hours
     peak_kva = np.maximum(forward_kw, reverse_kw) / feeder.settings.power_factor
-    supply_kwh, loading = loads.inflows_kwh[0] + losses_kwh, peak_kva / feeder.rating_kva
-    priced = (pricing, np.concatenate(costs.by_connection)) if pricing and costs else None
+    supply_kwh, loading = sums.net_kwh + losses_kwh, peak_kva / feeder.rating_kva
+    priced = (pricing, sums.costs) if pricing else None
     return Flow(feeder, losses_kwh, supply_kwh, forward_kw, reverse_kw, loading, priced=priced)
 
 
@@ -46,11 +37,7 @@ def cost_at_the_margin(
 ) -> FloatArray:
     """By customer, its net demand over the period at the prices of its own bus."""
     if not feeder.tree.loop_branches:
-        loads = Loads(feeder.tree, connections, len(calendar))
-        radial = _Costs(feeder, calendar, loads, pricing)
-        for number, below_kwh in loads.downwards():
-            radial.add(number, below_kwh)
-        return np.concatenate(radial.by_connection)
+        return _walked(feeder, calendar, connections, pricing).costs
 
     prices = pricing.per_kwh * calendar.weights
     costs = [np.zeros(len(each.buses)) for each in connections]
@@ -62,25 +49,14 @@ def cost_at_the_margin(
     return np.concatenate(costs)
 
 
-class _Costs:
-    """`cost_at_the_margin` on a tree, added up as `Loads.downwards` goes."""
-
-    def __init__(
-        self, feeder: Feeder, calendar: "Calendar", loads: Loads, pricing: Pricing
-    ) -> None:
-        self.loads, self.prices = loads, pricing.per_kwh * calendar.weights
-        self.slopes = 2 * _coefficients_by_bus(feeder) / calendar.step_hours
-        self.prices_above = {0: self.prices * pricing.upstream}
-        self.by_connection = [np.zeros(len(places)) for places in loads.places]
-
-    def add(self, number: int, by_bus: FloatArray) -> None:
-        """Turn a piece's flows into the prices at its buses, and charge its customers."""
-        piece, above = self.loads.pieces[number], self.prices_above.pop(number)
-        add_down(by_bus, piece.parent, self.slopes[piece.buses], self.prices, above)
-        copies = {place: by_bus[place].copy() for place in {place for place, _ in piece.feeds}}
-        self.prices_above |= {fed: copies[place] for place, fed in piece.feeds}
-        for each, batch in self.loads.read(number):
-            add_products(self.by_connection[each], self.loads.places[each], [batch], by_bus)
+def _walked(
+    feeder: Feeder, calendar: "Calendar", connections: Sequence[Connection], pricing: Pricing | None
+) -> Sums:
+    coefficients, prices = _coefficients_by_bus(feeder), None
+    if pricing:
+        per_kwh = pricing.per_kwh * calendar.weights
+        prices = Prices(2 * coefficients / calendar.step_hours, per_kwh, per_kwh * pricing.upstream)
+    return walk(feeder.tree, connections, len(calendar), coefficients, prices)
 
 
 def marginal_loss_factors(

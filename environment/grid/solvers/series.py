@@ -1,7 +1,7 @@
 """Customers' series against the rows of buses, in one reading and without a copy of either."""
 
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from typing import NamedTuple, TypeGuard
 
 import numpy as np
 
@@ -19,11 +19,16 @@ class Batch(NamedTuple):
     start: int
 
 
+def is_ordinary(kwh: Table) -> TypeGuard[FloatArray]:
+    """Whether compiled code can read it in place."""
+    return isinstance(kwh, np.ndarray) and kwh.flags.c_contiguous and kwh.dtype == np.float64
+
+
 def batches(kwh: Table, customers: IntArray | None = None, span: slice = EVERY) -> Iterator[Batch]:
     """All at once if the table is an ordinary array, and otherwise a few at a time."""
     customers = np.arange(len(kwh)) if customers is None else customers
     intervals = range(kwh.shape[1])[span]
-    if isinstance(kwh, np.ndarray) and kwh.flags.c_contiguous and kwh.dtype == np.float64:
+    if is_ordinary(kwh):
         yield Batch(customers, _read_only(kwh), customers, intervals.start)
         return
     for block in row_blocks(len(customers), len(intervals)):

@@ -167,12 +167,13 @@ def test_a_marginal_factor_is_the_loss_that_one_more_kwh_adds(seed):
 
 
 @pytest.mark.parametrize("kind", ["rural", "urban"])
-@pytest.mark.parametrize("count", [50, 3000])
-def test_a_feeder_of_many_pieces_agrees_with_sums_over_paths(kind, count):
-    rng, calendar = np.random.default_rng(2), calendar_of(5, 30)
+@pytest.mark.parametrize(("count", "held"), [(50, 1 << 22), (3000, 1 << 22), (3000, 1)])
+def test_a_feeder_of_many_pieces_agrees_with_sums_over_paths(kind, count, held, monkeypatch):
+    monkeypatch.setattr("tarifflab.environment.grid.solvers.pieces.MOST_VALUES_HELD", held)
+    rng, calendar = np.random.default_rng(2), calendar_of(37, 30)
     feeder = build_feeder(FeederSettings(kind=kind), 900)
     tree, buses = feeder.tree, rng.integers(len(feeder.buses), size=count)
-    net, (price, upstream) = rng.normal(size=(count, 5)), rng.random((2, 5))
+    net, (price, upstream) = rng.normal(size=(count, 37)), rng.random((2, 37))
     groups = [
         Connection(buses[:9], net[:9]),
         Connection(buses[9:], np.maximum(net[9:], 0), np.maximum(-net[9:], 0)),
@@ -195,6 +196,13 @@ def test_a_feeder_of_many_pieces_agrees_with_sums_over_paths(kind, count):
     assert priced.losses_kwh.tobytes() == flow.losses_kwh.tobytes()
     assert priced.cost_under(Pricing(price, upstream)).tobytes() == cost.tobytes()
     assert priced.cost_under(Pricing(price, upstream + 1)) is None
+
+
+@pytest.mark.parametrize("shape", [(2, 4), (1, 5)])
+def test_series_that_do_not_fit_the_customers_or_the_calendar_are_refused(shape):
+    feeder = build_feeder(FeederSettings(kind="rural"), 2)
+    with pytest.raises(InputError, match=r"each of 2 customers.*each of 5 intervals"):
+        power_flow(feeder, calendar_of(5, 30), [Connection(np.array([1, 2]), np.ones(shape))])
 
 
 def test_marginal_factors_on_a_mesh_match_the_ac_flow_at_light_load():

@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ...environment.core.arrays import FloatArray
+from ...environment.core.arrays import FloatArray, IntArray
 from ...environment.core.calendar import Calendar
-from ...environment.core.rows import Rows, Table
+from ...environment.core.rows import Rows, Table, blocks
 from ...environment.devices.loads import Load
 from ...markets.billing.usage import Usage
 from ..devices.units import Asset, Generator, Store
@@ -82,6 +82,16 @@ class Profiles:
     def pv_totals_kwh_per_kwp(self) -> FloatArray:
         sun = self.pv_kwh_per_kwp
         return np.zeros(len(self.demand_kwh)) if sun is None else self.calendar.total(sun)
+
+    @cached_property
+    def by_week(self) -> tuple[IntArray, FloatArray, FloatArray]:
+        """Each week's first interval, and its demand and sun, `[customers, weeks]`. Unweighted."""
+        starts = np.arange(0, len(self.calendar), 7 * 24 * 60 // self.calendar.step_minutes)
+        sums = np.zeros((2, len(self.demand_kwh), len(starts)))
+        for own, table in zip(sums, (self.demand_kwh, self.pv_kwh_per_kwp), strict=True):
+            for rows, kwh in () if table is None else blocks(table):
+                own[rows] = np.add.reduceat(kwh, starts, axis=1)
+        return starts, sums[0], sums[1]
 
     @cached_property
     def _highest(self) -> tuple[float, dict[str, FloatArray]]:

@@ -17,7 +17,8 @@ type Figure = Callable[[Simulation], Any]
 
 
 def _are(model: Simulation, kind: str) -> BoolArray:
-    return np.array([customer.kind == kind for customer in model.customers])
+    assert model.statements is not None
+    return model.statements.columns["kind"] == kind
 
 
 def consumer_bill(model: Simulation) -> float:

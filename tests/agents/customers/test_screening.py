@@ -19,10 +19,17 @@ LOSSLESS = {"charge_efficiency": 1, "discharge_efficiency": 1}
     [
         {},
         {"tariff.charges": [NIGHT, PEAK]},
+        {"tariff.charges": [ENERGY, PEAK | {"per_kw": 3000}]},
+        {"tariff.charges": [ENERGY, PEAK], "technology.price_level": 0.1},
         {"tariff.export.per_kwh": 0.25},
         {"tariff.export.per_kwh": -0.1},
         {"technology.pv.max_kwp": 0},
         {"technology.battery": FREE_BATTERY, "customers.homes.battery": LOSSLESS},
+        {
+            "technology.battery": FREE_BATTERY | {"max_kwh": 3000},
+            "customers.homes.battery": LOSSLESS,
+            "tariff.charges": [ENERGY, PEAK],
+        },
     ],
 )
 def test_no_plan_costs_less_than_the_bound(plain, changes):

@@ -7,11 +7,10 @@ under any cap worth trying, and are solved only once.
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from ....environment.core.arrays import BoolArray, FloatArray, IntArray
 from .home import Home
-from .supply import BUYING, OVER_CAP, Supply
+from .supply import BUYING, OVER_CAP, Supply, kernel
 from .turn import Mover, flows_of_turn
 
 PRECISION = 1e-5
@@ -52,7 +51,7 @@ def caps_alone(home: Home) -> tuple[FloatArray, FloatArray]:
     return _bisect(mover, home.supply, home.net_kwh, peaks)
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel
 def _bisect(
     mover: Mover, supply: Supply, others_kwh: FloatArray, peaks: Peaks
 ) -> tuple[FloatArray, FloatArray]:
@@ -109,7 +108,7 @@ def _bisect(
     return high, shadows
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _spells(mover: Mover, peaks: Peaks) -> Spells:
     times, room_kwh, peak_of = mover.times, mover.room_kwh, peaks.peak_of
     edges, count = np.zeros((len(times) + 2, 2), np.int64), 1
@@ -128,7 +127,7 @@ def _spells(mover: Mover, peaks: Peaks) -> Spells:
     return Spells(edges[: count + 1], ranges, never, np.zeros(count, np.bool_))
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel
 def _try(
     caps_kw: FloatArray,
     mover: Mover,

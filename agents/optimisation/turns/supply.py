@@ -3,10 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from ....environment.core.arrays import FloatArray, IntArray
+from ..kernels import compiler
+
+kernel = compiler("turns/supply", "turns/turn")
 
 CURTAILING, SELLING, BUYING, OVER_CAP, OVER_LIMIT = range(5)
 
@@ -17,7 +19,7 @@ class Supply(NamedTuple):
     prices: FloatArray
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def prices_at(supply: Supply, net_kwh: FloatArray) -> FloatArray:
     """Of the last kWh of the net load."""
     tops_kwh, prices = supply
@@ -30,7 +32,7 @@ def prices_at(supply: Supply, net_kwh: FloatArray) -> FloatArray:
     return found
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def costs_by_stretch(
     supply: Supply, net_kwh: FloatArray, edges: NDArray[np.uint64], stretches: IntArray, count: int
 ) -> FloatArray:
@@ -53,7 +55,7 @@ def costs_by_stretch(
     return sums
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel
 def set_caps(
     tops_kwh: FloatArray,
     caps_kw: FloatArray,

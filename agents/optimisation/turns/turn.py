@@ -3,11 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
 from ....environment.core.arrays import FloatArray
-from .supply import Supply
+from .supply import Supply, kernel
 
 TIE = 1e-10
 """Prices closer than this share count as equal."""
@@ -41,7 +40,7 @@ class Mover(NamedTuple):
     """The intervals in which anything can happen to it. Most cars are unplugged for the rest."""
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel
 def take_turn(
     mover: Mover, supply: Supply, others_kwh: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
@@ -54,7 +53,7 @@ def take_turn(
     return flows_kwh, low
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel
 def flows_of_turn(
     mover: Mover,
     supply: Supply,

@@ -4,12 +4,14 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ...environment.core.arrays import FloatArray
 from ...markets.billing.bills import bill
 from ...markets.billing.signals import Signals
+from ...markets.billing.usage import Usage
 from ...markets.tariffs.prices import PARTIES
 from ...markets.tariffs.tariff import Tariff
 from ..settings.contracts import STANDARD
@@ -66,12 +68,26 @@ def bill_cohorts(
             contracts = np.where(np.isin(contracts, [*menu.values()]), contracts, menu[STANDARD])
         for contract in np.unique(contracts):
             rows = np.flatnonzero(contracts == contract)
-            bills = bill(tariffs[contract], usage, signals)
-            notes += bills.notes
-            total[first + rows] = bills.total[rows]
-            for party in PARTIES:
-                paid_to[party][first + rows] = bills.revenue(party)[rows]
-            for name, amounts in bills.lines.items():
-                lines[name][first + rows] = amounts[rows].sum(axis=1)
+            own = _billed(tariffs[contract], usage, signals)
+            notes += own.notes
+            total[first + rows] = own.total[rows]
+            for party, amounts in own.paid_to.items():
+                paid_to[party][first + rows] = amounts[rows]
+            for name, amounts in own.lines.items():
+                lines[name][first + rows] = amounts[rows]
         first += len(cohort)
     return Ledger(total, paid_to, dict(lines), tuple(notes))
+
+
+_last: WeakKeyDictionary[Usage, tuple[Tariff, Signals, Ledger]] = WeakKeyDictionary()
+
+
+def _billed(tariff: Tariff, usage: Usage, signals: Signals) -> Ledger:
+    """A period asks for the same bills several times, above all of those who never act."""
+    last = _last.get(usage)
+    if not (last and last[0] is tariff and last[1] is signals):
+        bills = bill(tariff, usage, signals)
+        paid_to = {party: bills.revenue(party) for party in PARTIES}
+        lines = {k: np.ascontiguousarray(line).sum(axis=1) for k, line in bills.lines.items()}
+        last = _last[usage] = tariff, signals, Ledger(bills.total, paid_to, lines, bills.notes)
+    return last[2]

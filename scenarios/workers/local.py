@@ -39,7 +39,7 @@ class LocalWorkers:
     ) -> Answers:
         """A chain's tasks use what those before left in memory, so a worker keeps to its chain.
 
-        When all chains are taken, it helps with the longest.
+        When all chains are taken, it helps with the longest. The last task may use every core.
         """
         queues = [deque(chain) for chain in chains]
         untaken, taken = iter(queues), dict[Worker, deque[Task]]()
@@ -48,14 +48,18 @@ class LocalWorkers:
             taken[worker] = taken.get(worker) or next(untaken, None) or max(queues, key=len)
             return taken[worker].popleft() if taken[worker] else None
 
-        return self._in_processes(processes, draw, hear)
+        return self._in_processes(processes, draw, hear, is_last=lambda: not any(queues))
 
     def close(self) -> None:
         while self._workers:
             self._workers.pop().stop()
 
     def _in_processes(
-        self, processes: int, draw: Callable[[Worker], Task | None], hear: Hear | None = None
+        self,
+        processes: int,
+        draw: Callable[[Worker], Task | None],
+        hear: Hear | None = None,
+        is_last: Callable[[], bool] = lambda: False,
     ) -> Answers:
         while len(self._workers) < processes:
             self._workers.append(Worker(self._inherited))
@@ -63,7 +67,7 @@ class LocalWorkers:
 
         def start(worker: Worker, task: Task | None, attempt: int = 1) -> None:
             if task:
-                worker.submit(task, self.cores // processes)
+                worker.submit(task, self.cores if is_last() else self.cores // processes)
                 busy[worker.pipe] = worker, task, attempt
 
         for worker in self._workers[:processes]:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ...environment.core.cores import usable_cores
 from ..optimisation.problem import NEGLIGIBLE_GAP, Plan, Problem
 from ..optimisation.solving import solve_all
 from ..settings.foresight import LEADING_RULES
@@ -21,7 +22,7 @@ from .screening import least_costs
 from .shopping import NEGLIGIBLE_SIZE, Shopping
 from .switching import choose_tariffs
 
-PROBLEMS_A_BATCH = 256
+PROBLEMS_A_CORE = 32
 """Plans hold five series each, so a large population is solved a part at a time."""
 
 
@@ -220,13 +221,16 @@ class Decisions:
             posed = list(posed)
         return (
             (who, plan)
-            for some in batched(posed, PROBLEMS_A_BATCH)
+            for some in batched(posed, self._batch)
             for (who, _), plan in zip(some, self._solve([each for _, each in some]), strict=True)
         )
 
+    @property
+    def _batch(self) -> int:
+        return PROBLEMS_A_CORE * (self.workers or usable_cores())
+
     def _solve(self, problems: Sequence[Problem]) -> Iterator[Plan | None]:
-        for first in range(0, len(problems), PROBLEMS_A_BATCH):
-            some = problems[first : first + PROBLEMS_A_BATCH]
+        for some in batched(problems, self._batch):
             for plan in solve_all(some, self.world.rules.solver, self.workers):
                 self.solved[plan.solver if plan else "ruled out"] += 1
                 if plan and plan.gap > NEGLIGIBLE_GAP and plan.solver != "turns":

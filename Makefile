@@ -27,8 +27,8 @@ lint: .venv/installed
 	$(BIN)/ruff format --check .
 	$(BIN)/pyright
 
-benchmarks: install
-	$(BIN)/python benchmarks/all.py
+benchmarks: install build/pysam
+	PYTHONPATH=build/pysam $(BIN)/python benchmarks/all.py
 
 reference: .venv/installed
 	$(BIN)/python docs/reference.py
@@ -58,6 +58,10 @@ pins: | $(UV)
 	@echo "Compiling the solvers. The first time, this takes about a minute."
 	$(BIN)/python -m tarifflab.scenarios.runs.warming
 	touch $@
+
+# Only a benchmark compares with PySAM, so it stays out of the environment.
+build/pysam: | .venv/installed
+	$(UV) pip install --python .venv --no-deps --target $@ 'nrel-pysam>=7,<8'
 
 .uv/bin/uv:
 	python3 -m pip install --quiet --target .uv uv || (python3 -m venv .uv && .uv/bin/pip install --quiet uv)

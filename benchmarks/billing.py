@@ -2,7 +2,7 @@
 
 PySAM is no dependency of Tarifflab. To put it beside the environment:
 
-    uv pip install --target build/pysam nrel-pysam
+    make build/pysam
     PYTHONPATH=build/pysam python benchmarks/billing.py
 
 CVXPY needs about a minute for the last tariff, and prints nothing meanwhile.

@@ -92,7 +92,7 @@ class Decisions:
     def invest(self, joint_plans: Sequence[Plan] | None) -> None:
         """Each candidate buys its part of `joint_plans`, or its best plan if good enough."""
         world, shoppers = self.world, self._shoppers()
-        tallies = [Tally(world, view.cohort, shopping) for view, shopping in shoppers.items()]
+        tallies = [Tally(view.cohort, shopping) for view, shopping in shoppers.items()]
         if candidates := [at for at, customer in enumerate(world.customers) if customer.may_invest]:
             if joint_plans:
                 chosen = (Purchase(at, joint_plans[at].sizes, joint_plans[at]) for at in candidates)

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..world.cohort import Cohort
-from ..world.world import World
 from .shopping import Shopping
 
 PANEL = 5
@@ -29,9 +28,8 @@ def typical_payback_years(shopping: Sequence[Shopping]) -> float:
 class Tally:
     """Counts a group's purchases between its making and `row`."""
 
-    def __init__(self, world: World, cohort: Cohort, shopping: Sequence[Shopping]) -> None:
-        self.cohort = cohort
-        self.weights = world.weights[[each.cohort is cohort for each in world.customers]]
+    def __init__(self, cohort: Cohort, shopping: Sequence[Shopping]) -> None:
+        self.cohort, self.weights = cohort, cohort.weights
         self.before = np.array([cohort.pv_kwp, cohort.battery_kwh])
         newcomers = [each for each in shopping if each.offers and not any(each.owned)]
         self.candidates = self.weights[[each.customer.row for each in newcomers]].sum()

@@ -51,7 +51,7 @@ def least_costs(cohort: Cohort, terms: BillTerms, offers: Mapping[str, Asset]) -
         slope = per_kwp - np.einsum("cw,cw->c", prices, sun_kwh)
         cost = np.einsum("cw,cw->c", prices, demand_kwh) + slope * kwp
         bounds.append(cost - np.abs(slope) * step_kwp / 2)
-    return terms.fixed - saved + np.min(bounds, axis=0)
+    return np.min(bounds, axis=0) + float(terms.fixed - saved)
 
 
 def _peak_prices(terms: BillTerms, starts: IntArray, step_hours: float) -> FloatArray:

@@ -86,8 +86,8 @@ class Side(Register):
         _add_above_zero(total, self.net_kwh[rows], self.sign, np.array(weights[rows], float))
 
     def less(self, other: Table) -> Table:
-        is_pair = isinstance(other, Side) and other.net_kwh is self.net_kwh
-        return self.net_kwh if is_pair and other.sign < self.sign else super().less(other)
+        is_pair = isinstance(other, Side) and other.net_kwh is self.net_kwh and other.sign < 0
+        return self.net_kwh if is_pair and self.sign > 0 else super().less(other)
 
 
 class Output(Register):

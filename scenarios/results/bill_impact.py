@@ -18,8 +18,8 @@ UNCHANGED = 0.005
 def bill_impact(customers: pd.DataFrame) -> pd.DataFrame:
     """Each case's last period against the first case's; with one case, against its first period.
 
-    A customer's cost is its bill plus its equipment's annualised cost. Shares of charges are of
-    network charges, or of whole bills where the tariff gives the DSO nothing.
+    A customer's cost is `cost_of` its row. Shares of charges are of network charges, or of whole
+    bills where the tariff gives the DSO nothing.
     """
     cases = dict(list(last_period(customers).groupby("case", sort=False)))
     before = (

@@ -7,8 +7,9 @@ row is given by its address. The caller keeps the arrays alive.
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import carray, njit, types
+from numba import njit, types
 from numba.extending import intrinsic
+from numba.np.numpy_support import carray
 
 from ...core.arrays import FloatArray, IntArray
 

@@ -4,8 +4,10 @@ import sys
 import tempfile
 from filecmp import dircmp
 from pathlib import Path
+from statistics import median
 
-from measure import Cost, command_cost, household_lp_seconds, verdict
+from measure import Cost, command_cost, cpu_seconds, verdict
+from yardstick import household_lp
 
 DEMO_R = 12
 """A minute, where R is five seconds."""
@@ -25,7 +27,10 @@ def main() -> bool:
     study("death-spiral", *sized(10))  # Numba compiles once, and keeps the result
     for name in ("neighbourhood", "five-tariffs"):
         study(name, "--set=periods=1")
-    tenth, whole = study("death-spiral", *sized(100)), study("death-spiral")
+    # A shared machine's speed drifts, so R is taken on both sides of the longest run, and last.
+    tenth, lps = study("death-spiral", *sized(100)), [cpu_seconds(household_lp())]
+    whole = study("death-spiral")
+    lps.append(cpu_seconds(household_lp()))
     starter, demo = study("starter"), study("five-tariffs", "--seeds=3")
     check = command_cost("check", "death-spiral")
     with tempfile.TemporaryDirectory() as folder:
@@ -33,7 +38,7 @@ def main() -> bool:
         village = command_cost("run", "neighbourhood", "--out", two)
         command_cost("run", "neighbourhood", "--workers=1", "--out", one)
         differing = dircmp(one, two).diff_files
-    r_seconds = household_lp_seconds()
+    r_seconds = median([*lps, cpu_seconds(household_lp())])
     print(f"R = {r_seconds:.2f} s\ndeath-spiral: {whole}\nstarter: {starter}\nthe demo: {demo}")
     print(f"neighbourhood: {village}\ncheck: {check}")
     holds = [

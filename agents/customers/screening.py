@@ -1,4 +1,4 @@
-"""A bound on what any investment could achieve, for a whole group at once and from totals alone.
+"""A bound on what any investment could achieve, for a whole group at once and from weekly sums.
 
 It rules out most of those who weigh an investment in vain, before their series are even read.
 """
@@ -34,14 +34,11 @@ def least_costs(cohort: Cohort, terms: BillTerms, offers: Mapping[str, Asset]) -
     for_peaks = _peak_prices(terms, starts, profiles.calendar.step_hours)
     # A store can also carry its fill from each week to the next, which seldom pays for it.
     carried = np.maximum(buy - np.roll(sell, 1), 0).sum() + for_peaks.max()
-    saved = (
-        (carried - battery.cost_per_unit) * battery.maximum
-        if carried > battery.cost_per_unit
-        else 0
-    )
+    margin = float(carried) - battery.cost_per_unit
+    fixed = terms.fixed - (margin * battery.maximum if margin > 0 else 0)
     per_kwp = pv.cost_per_unit + terms.per_kwp + pv.cost_if_built / (pv.maximum or inf)
-    rows, step_kwp, bounds = np.arange(len(cohort)), pv.maximum / STEPS, []
     per_kwp -= np.einsum("cw,w->c", sun_kwh, paid)
+    rows, step_kwp, least = np.arange(len(cohort)), pv.maximum / STEPS, np.full(len(cohort), inf)
     for kwp in (np.arange(STEPS) + 0.5) * step_kwp:
         net_kwh = demand_kwh - kwp * sun_kwh
         prices = np.where(net_kwh > 0, buy, sell)
@@ -50,8 +47,8 @@ def least_costs(cohort: Cohort, terms: BillTerms, offers: Mapping[str, Asset]) -
         # At these prices the cost is a line in kWp, which no plan can undercut.
         slope = per_kwp - np.einsum("cw,cw->c", prices, sun_kwh)
         cost = np.einsum("cw,cw->c", prices, demand_kwh) + slope * kwp
-        bounds.append(cost - np.abs(slope) * step_kwp / 2)
-    return np.min(bounds, axis=0) + float(terms.fixed - saved)
+        np.minimum(least, fixed + cost - np.abs(slope) * step_kwp / 2, out=least)
+    return least
 
 
 def _peak_prices(terms: BillTerms, starts: IntArray, step_hours: float) -> FloatArray:

@@ -62,11 +62,8 @@ def walk(
             )
     # A piece's row is its inflow until its parent has taken that, and then the price above it.
     links = _inflows_kwh(tree, connections, intervals)
-    net_kwh, squares, peaks_kwh = (
-        links[0].copy(),
-        np.zeros(intervals),
-        np.zeros((2, len(tree.parent))),
-    )
+    net_kwh = links[0].copy()
+    squares, peaks_kwh = np.zeros(intervals), np.zeros((2, len(tree.parent)))
     if prices:
         links[0] = prices.at_supply
     fed_at = np.array([tree.parent[piece.buses[0]] for piece in pieces[1:]], np.int64)

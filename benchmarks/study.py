@@ -1,13 +1,13 @@
 """Whole studies, from the command line to the written report."""
 
+import subprocess
 import sys
 import tempfile
 from filecmp import dircmp
 from pathlib import Path
 from statistics import median
 
-from measure import Cost, command_cost, cpu_seconds, verdict
-from yardstick import household_lp
+from measure import Cost, command_cost, verdict
 
 DEMO_R = 12
 """A minute, where R is five seconds."""
@@ -16,6 +16,12 @@ DEMO_R = 12
 def study(name: str, *arguments: str) -> Cost:
     with tempfile.TemporaryDirectory() as folder:
         return command_cost("run", name, *arguments, "--out", folder)
+
+
+def r_now() -> float:
+    """In a process of its own, which keeps this one small: a child starts with its memory."""
+    code = "import measure; print(measure.household_lp_seconds())"
+    return float(subprocess.check_output([sys.executable, "-c", code], cwd=Path(__file__).parent))
 
 
 def sized(candidates: int) -> list[str]:
@@ -28,9 +34,9 @@ def main() -> bool:
     for name in ("neighbourhood", "five-tariffs"):
         study(name, "--set=periods=1")
     # A shared machine's speed drifts, so R is taken on both sides of the longest run, and last.
-    tenth, lps = study("death-spiral", *sized(100)), [cpu_seconds(household_lp())]
+    tenth, lps = study("death-spiral", *sized(100)), [r_now()]
     whole = study("death-spiral")
-    lps.append(cpu_seconds(household_lp()))
+    lps.append(r_now())
     starter, demo = study("starter"), study("five-tariffs", "--seeds=3")
     check = command_cost("check", "death-spiral")
     with tempfile.TemporaryDirectory() as folder:
@@ -38,7 +44,7 @@ def main() -> bool:
         village = command_cost("run", "neighbourhood", "--out", two)
         command_cost("run", "neighbourhood", "--workers=1", "--out", one)
         differing = dircmp(one, two).diff_files
-    r_seconds = median([*lps, cpu_seconds(household_lp())])
+    r_seconds = median([*lps, r_now()])
     print(f"R = {r_seconds:.2f} s\ndeath-spiral: {whole}\nstarter: {starter}\nthe demo: {demo}")
     print(f"neighbourhood: {village}\ncheck: {check}")
     holds = [

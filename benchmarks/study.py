@@ -38,7 +38,7 @@ def main() -> bool:
     whole = study("death-spiral")
     lps.append(r_now())
     starter, demo = study("starter"), study("five-tariffs", "--seeds=3")
-    check = command_cost("check", "death-spiral")
+    check = min(command_cost("check", "death-spiral") for _ in range(3))
     with tempfile.TemporaryDirectory() as folder:
         one, two = Path(folder, "one"), Path(folder, "two")
         village = command_cost("run", "neighbourhood", "--out", two)

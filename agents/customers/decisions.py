@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...environment.core.cores import usable_cores
 from ..optimisation.problem import NEGLIGIBLE_GAP, Plan, Problem
 from ..optimisation.solving import solve_all
 from ..settings.foresight import LEADING_RULES
@@ -22,8 +21,11 @@ from .screening import least_costs
 from .shopping import NEGLIGIBLE_SIZE, Shopping
 from .switching import choose_tariffs
 
-PROBLEMS_A_CORE = 32
-"""Plans hold five series each, so a large population is solved a part at a time."""
+PROBLEMS_A_BATCH = 64
+"""Plans hold five series each, so a large population is solved a part at a time.
+
+It is not set by the cores: a user's controller may see what those of earlier batches did.
+"""
 
 
 class Purchase(NamedTuple):
@@ -221,16 +223,12 @@ class Decisions:
             posed = list(posed)
         return (
             (who, plan)
-            for some in batched(posed, self._batch)
+            for some in batched(posed, PROBLEMS_A_BATCH)
             for (who, _), plan in zip(some, self._solve([each for _, each in some]), strict=True)
         )
 
-    @property
-    def _batch(self) -> int:
-        return PROBLEMS_A_CORE * (self.workers or usable_cores())
-
     def _solve(self, problems: Sequence[Problem]) -> Iterator[Plan | None]:
-        for some in batched(problems, self._batch):
+        for some in batched(problems, PROBLEMS_A_BATCH):
             for plan in solve_all(some, self.world.rules.solver, self.workers):
                 self.solved[plan.solver if plan else "ruled out"] += 1
                 if plan and plan.gap > NEGLIGIBLE_GAP and plan.solver != "turns":

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...environment.core.arrays import FloatArray, IntArray
+from ...environment.core.arrays import FloatArray, IntArray, frozen, run_starts
 from ...environment.core.compiled import compiled
 
 _LONGEST_SHORT_RUN = 129
@@ -71,13 +71,7 @@ def slot_means(kwh: FloatArray, slots: IntArray | None) -> FloatArray:
     """Each interval's kWh replaced by the mean of its slot, if there are slots."""
     if slots is None:
         return kwh
-    return (np.add.reduceat(kwh, _run_starts(slots), axis=1) / np.bincount(slots))[:, slots]
-
-
-def _run_starts(*series: IntArray | FloatArray) -> IntArray:
-    """Where each run starts in which none of the series changes."""
-    changes = np.any([values[1:] != values[:-1] for values in series], axis=0)
-    return np.flatnonzero(np.append(True, changes))
+    return (np.add.reduceat(kwh, run_starts(slots), axis=1) / np.bincount(slots))[:, slots]
 
 
 class Reduction:
@@ -89,7 +83,7 @@ class Reduction:
     def __init__(
         self, operation: np.ufunc, groups: IntArray, count: int, factors: FloatArray
     ) -> None:
-        self.operation, self.count, self._runs = operation, count, _run_starts(groups, factors)
+        self.operation, self.count, self._runs = operation, count, run_starts(groups, factors)
         order = np.argsort(groups[self._runs], kind="stable")
         self._order = order[groups[self._runs[order]] >= 0]
         starts = self._runs[self._order]
@@ -108,10 +102,8 @@ class Reduction:
 
     def _by_run(self, kwh: FloatArray) -> FloatArray:
         if self._short_runs:
-            kwh = np.ascontiguousarray(kwh, dtype=float).view()
-            kwh.flags.writeable = False  # one type of array, and so one compilation
             kernel = _sum_runs if self.operation is np.add else _top_runs
-            return kernel(kwh, *self._short_runs, self._factors)
+            return kernel(frozen(kwh), *self._short_runs, self._factors)
         if len(self._runs) < kwh.shape[1]:
             kwh = self.operation.reduceat(kwh, self._runs, axis=1, dtype=float)
         return kwh.take(self._order, axis=1) * self._factors

@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
-from ....environment.core.arrays import FloatArray
+from ....environment.core.arrays import FloatArray, frozen
 from ....environment.core.errors import InputError
 from ....markets.objective.terms import BillTerms, Coupling
 from ...devices import units
@@ -16,7 +16,7 @@ from ..problem import Problem
 from .bands import price_levels
 from .caps import Caps, Slots, caps_of, reach_of
 from .search import Space
-from .site import UNLIMITED, Grid, Prices, Site, Store, frozen, price_edges
+from .site import UNLIMITED, Grid, Prices, Site, Store, price_edges
 
 LIMIT_PENALTY = 1e5
 """On imports above the limit, as a multiple of the highest price."""

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ....environment.core.arrays import FloatArray, IntArray
+from ....environment.core.arrays import FloatArray, IntArray, run_starts
 from ..kernels import compiler
 
 UNLIMITED = 1e15
@@ -19,13 +19,6 @@ UNLIMITED = 1e15
 _COMPILED = ("lanes", "site", "bands", "storage_value", "operation", "planes", "search")
 kernel = compiler(*(f"fast/{name}" for name in _COMPILED), fastmath=True)
 """Sums may be regrouped for vector units, but always in the same way."""
-
-
-def frozen(values: FloatArray) -> FloatArray:
-    """A read-only, contiguous view: Numba compiles anew for each other kind of array."""
-    view = np.ascontiguousarray(values, dtype=float).view()
-    view.setflags(write=False)
-    return view
 
 
 class Prices(NamedTuple):
@@ -38,8 +31,7 @@ class Prices(NamedTuple):
 
 
 def price_edges(prices: Prices) -> NDArray[np.uint64]:
-    changes = np.any([each[1:] != each[:-1] for each in prices], axis=0)
-    return np.flatnonzero(np.append(changes, True)).astype(np.uint64) + 1
+    return np.append(run_starts(*prices)[1:], len(prices.buy)).astype(np.uint64)
 
 
 class Grid(NamedTuple):

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....environment.core.arrays import BoolArray, FloatArray, IntArray
-from ..fast.site import UNLIMITED, Site, frozen
+from ....environment.core.arrays import BoolArray, FloatArray, IntArray, frozen
+from ..fast.site import UNLIMITED, Site
 from ..problem import UnprovenError
 from .curves import COST, PLACE, Curves, follow, sweep, worth_of_charge
 from .intervals import House, moves_of, settle

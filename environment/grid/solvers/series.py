@@ -5,7 +5,7 @@ from typing import NamedTuple, TypeGuard
 
 import numpy as np
 
-from ...core.arrays import FloatArray, IntArray
+from ...core.arrays import FloatArray, IntArray, frozen
 from ...core.compiled import compiled
 from ...core.rows import EVERY, Table, part_of, row_blocks
 
@@ -29,11 +29,11 @@ def batches(kwh: Table, customers: IntArray | None = None, span: slice = EVERY) 
     customers = np.arange(len(kwh)) if customers is None else customers
     intervals = range(kwh.shape[1])[span]
     if is_ordinary(kwh):
-        yield Batch(customers, _read_only(kwh), customers, intervals.start)
+        yield Batch(customers, frozen(kwh), customers, intervals.start)
         return
     for block in row_blocks(len(customers), len(intervals)):
-        part = np.ascontiguousarray(part_of(kwh, customers[block], span), np.float64)
-        yield Batch(customers[block], _read_only(part), np.arange(len(part)), 0)
+        part = frozen(part_of(kwh, customers[block], span))
+        yield Batch(customers[block], part, np.arange(len(part)), 0)
 
 
 def add_series(
@@ -51,13 +51,6 @@ def add_products(
     """Add Σ price × kWh to each customer's entry, at the row of `prices` that `places` gives it."""
     for customers, kwh, rows, start in series:
         into[customers] += _products(prices, places[customers], kwh, rows, start)
-
-
-def _read_only(kwh: FloatArray) -> FloatArray:
-    """Numba compiles once for arrays that can be written to, and again for those that cannot."""
-    view = kwh.view()
-    view.setflags(write=False)
-    return view
 
 
 @compiled()

@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .....environment.core.arrays import FloatArray, IntArray
+from .....environment.core.arrays import FloatArray, IntArray, frozen
 from ...problem import UnprovenError
 from ..bands import price_levels
 from ..caps import Slots
 from ..operation import CHARGE, DISCHARGE, EXPORT, GENERATION, IMPORT, add_cut, dispatch
 from ..search import GAP, Space, at_open_end, build_choices, deployment_cost
-from ..site import Prices, Site, frozen, kernel, price_edges
+from ..site import Prices, Site, kernel, price_edges
 from ..storage_value import value_storage
 from .master import Master, Proposal
 from .mixture import Mixture
